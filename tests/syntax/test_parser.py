@@ -1,10 +1,12 @@
 from pathlib import Path
 
 import pytest
+from lark import Lark
 
-from notchlang.sources import LIBRARY, Source, decode
+from notchlang.sources import DATA_ROOT, LIBRARY, Source, decode, library_module, library_names
 from notchlang.syntax import tree
-from notchlang.syntax.parser import parse
+from notchlang.syntax.parser import lalr, parse
+from notchlang.syntax.scanner import scan
 from tests.scripts import BAR, row
 
 
@@ -42,3 +44,11 @@ def test_the_tree_keeps_comments_and_spellings():
 def test_clauses_come_in_any_order(clauses):
     found = row(f"predict sigma_N {clauses}")
     assert (found["material"], found["method"], found["sigma_N"]) == ("PA6", "MS", pytest.approx(0.48))
+
+
+def test_nodes_have_the_places_that_lark_itself_would_give_them():
+    plain = Lark((DATA_ROOT / "grammar.lark").read_text(encoding="utf-8"), parser="lalr", propagate_positions=True)
+    for piece in (piece for name in library_names() for piece in scan(library_module((*name.split("."),)))[0]):
+        ours, theirs = (parser.parse(piece.shadow).iter_subtrees_topdown() for parser in (lalr(), plain))
+        found = [(node.data, node.start_pos, node.end_pos) for node in ours]
+        assert found == [(node.data, node.meta.start_pos, node.meta.end_pos) for node in theirs]

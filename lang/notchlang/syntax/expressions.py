@@ -25,6 +25,8 @@ _COMPARE = {"≤": "<=", "≥": ">=", "≠": "!="}
 
 
 def plain_name(spelling: str) -> str:
+    if spelling.isascii():
+        return str(spelling)
     return "".join(_GREEK.get(letter, letter) for letter in unicodedata.normalize("NFKC", spelling))
 
 
@@ -41,14 +43,15 @@ class ExpressionBuilder:
     def build(self, node: Any, depth: int = 0) -> Any:
         if node is None or isinstance(node, str):
             return node
-        span = self.statement if node.meta.empty else self.span_of(node.meta)
         if depth > MAX_DEPTH:
             message = f"this expression is nested past the limit of {MAX_DEPTH} operations"
             raise NotchError(message, self.statement, "name some of its parts with `let`")
-        return getattr(self, node.data)(span, *(self.build(child, depth + 1) for child in node.children))
+        children = [self.build(child, depth + 1) for child in node.children]
+        return getattr(self, node.data)(self.span_of(node), *children)
 
     def span_of(self, place: Any) -> Span:
-        return Span(self.statement.source, self.statement.start + place.start_pos, self.statement.start + place.end_pos)
+        source, start, _ = self.statement
+        return Span(source, start + place.start_pos, start + place.end_pos)
 
     def named(self, token: Token) -> Name:
         return Name(self.span_of(token), plain_name(token))

@@ -5,7 +5,9 @@ from __future__ import annotations
 import hashlib
 import io
 import re
+from collections.abc import Callable
 from functools import cache
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from notchlang import disk
@@ -20,6 +22,8 @@ from notchlang.syntax.statements import StatementBuilder
 if TYPE_CHECKING:
     from lark import Lark
 
+Reduction = Callable[[list[Any]], Any]
+
 _DECLARED_NAME = re.compile(rf"(?:{'|'.join(DECLARING)}|calibrate)\s+(\w+)")
 
 
@@ -32,11 +36,31 @@ def lalr() -> Lark:
 
     def tables() -> bytes:
         stream = io.BytesIO()
-        lark.Lark(grammar, parser="lalr", propagate_positions=True).save(stream)
+        lark.Lark(grammar, parser="lalr").save(stream)
         return stream.getvalue()
 
-    key = hashlib.sha256(f"{lark.__version__}{grammar}".encode()).hexdigest()
-    return lark.Lark.load(io.BytesIO(disk.cached("parser", key, tables)))
+    key = hashlib.sha256(f"{lark.__version__}\n{grammar}".encode()).hexdigest()
+    parser = lark.Lark.load(io.BytesIO(disk.cached("parser", key, tables)))
+    reductions = parser.parse_interactive("").parser_state.parse_conf.callbacks
+    reductions.update({rule: _placing(rule, build) for rule, build in reductions.items()})
+    return parser
+
+
+def _placing(rule: Any, build: Reduction) -> Reduction:
+    """Gives a rule's node a `start_pos` and an `end_pos`, as a token has.
+
+    Lark's own `propagate_positions` costs as much as all the rest of parsing, since it works anew at each level of
+    precedence through which an operand merely passes.
+    """
+    if rule.options.expand1 and not rule.alias and len(rule.expansion) == 1:
+        return itemgetter(0)
+
+    def place(children: list[Any]) -> Any:
+        node = build(children)
+        node.start_pos, node.end_pos = children[0].start_pos, children[-1].end_pos
+        return node
+
+    return place
 
 
 def parse(source: Source) -> tree.Module:
