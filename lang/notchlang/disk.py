@@ -63,7 +63,7 @@ def cached(name: str, key: str, build: Callable[[], bytes]) -> bytes:
 
 def _private_folder() -> Path | None:
     """What is cached gets unpickled, so whoever can write there can run code as this user."""
-    with contextlib.suppress(OSError, RuntimeError, KeyError):
+    with contextlib.suppress(OSError, RuntimeError, KeyError, ValueError):  # Each system's way to have no home.
         folder = cache_folder()
         # With no home, `~` stays as it is: a name in the working folder, which may be a stranger's.
         if folder.is_absolute():

@@ -11,6 +11,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from notchlang.engine.errors import Refusal
+
 MAX_SCRIPT_BYTES = 5_000_000
 MAX_DATA_BYTES = 500_000_000
 
@@ -75,11 +77,8 @@ class DataFile(NamedTuple):
     digest: str
 
 
-class SourceError(Exception):
-    def __init__(self, message: str, hint: str = "") -> None:
-        super().__init__(message)
-        self.message = message
-        self.hint = hint
+class SourceError(Refusal):
+    """A file that cannot be had, or is no script."""
 
 
 def read_disk(path: Path, limit: int) -> bytes:

@@ -195,7 +195,6 @@ def test_a_second_test_in_the_same_table_is_not_integrated_over():
 @pytest.mark.parametrize(
     ("options", "says"),
     [
-        ({"aera": 1}, "no argument `aera`"),
         ({"area": 0}, "above zero"),
         ({"toe": "cut"}, '"keep" or "remove"'),
         ({"force": "Froce"}, "no column `Froce`"),

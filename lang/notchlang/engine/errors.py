@@ -1,8 +1,8 @@
-"""The one way in which the engine refuses."""
+"""Refusals: what code that knows no place in a script raises, for its caller to give it one."""
 
 
-class EngineError(Exception):
-    """A request that has no trustworthy answer, said in the user's terms."""
+class Refusal(Exception):
+    """Why there is no trustworthy answer, in the user's terms. It lies here so that every floor can import it."""
 
     def __init__(self, message: str, hint: str = "") -> None:
         super().__init__(message, hint)
@@ -11,3 +11,7 @@ class EngineError(Exception):
 
     def __str__(self) -> str:
         return self.message
+
+
+class EngineError(Refusal):
+    """The one way in which the engine refuses."""

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from notchlang.diagnostics import suggest
-from notchlang.engine.errors import EngineError
+from notchlang.engine.errors import EngineError, Refusal
 from notchlang.readers import curve_columns
-from notchlang.readers.errors import ReadError, Unknown
+from notchlang.readers.errors import ReadError
 from notchlang.readers.figures import RECIPES, deformation
 from notchlang.readers.recording import Recording
 from notchlang.readers.tables import (
     FILE_OPTIONS,
     OptionKind,
-    check_options,
     check_whole,
     choice,
     find_tables,
@@ -26,8 +24,6 @@ from notchlang.readers.tables import (
 )
 from notchlang.sources import DataFile
 from notchlang.units import AREA, LENGTH, NUMBER, Dimension, spell
-
-__all__ = ["FIGURES", "OPTIONS", "Curve", "Figure", "Unknown", "read_curve"]
 
 OPTIONS: dict[str, OptionKind] = {
     "area": AREA,
@@ -56,8 +52,6 @@ class Curve:
         self._figures: dict[str, Figure] = {}
 
     def figure(self, name: str) -> Figure:
-        if name not in FIGURES:
-            raise ReadError(f"a curve has no figure `{name}`", suggest(name, FIGURES))
         if name not in self._figures:
             try:
                 value, warnings = RECIPES[name][1](self._test)
@@ -74,7 +68,7 @@ class Curve:
         """Engineering strain, as far as it was recorded; None where stress or strain is not known."""
         try:
             return deformation(self._test, self._test.stress_strain)
-        except (ReadError, EngineError):
+        except Refusal:
             return None
 
     @property
@@ -89,13 +83,15 @@ class Curve:
         try:
             record = self._test.force_displacement
             travel = deformation(self._test, record)
-        except (ReadError, EngineError):
+        except Refusal:
             return None
         return travel, record.y[: len(travel)]
 
 
 def read_curve(file: DataFile, **options: Any) -> Curve:
-    check_options(options, OPTIONS)
+    for name, kind in OPTIONS.items():
+        if isinstance(kind, Dimension) and not 1e-30 < options.get(name, 1) < 1e30:
+            raise ReadError(f"`{name}` must be a quantity above zero")
     choice(options, "toe", "keep", "remove")
     choice(options, "integrate", "engineering", "true")
     tables = find_tables(file, options, goes_on)

@@ -1,16 +1,10 @@
 """The ways in which a reader refuses."""
 
+from notchlang.engine.errors import Refusal
 
-class ReadError(Exception):
+
+class ReadError(Refusal):
     """A file, or a figure of it, that has no trustworthy reading. Rows and columns count from 1."""
-
-    def __init__(self, message: str, hint: str = "") -> None:
-        super().__init__(message, hint)
-        self.message = message
-        self.hint = hint
-
-    def __str__(self) -> str:
-        return self.message
 
 
 class Unknown(ReadError):

@@ -24,7 +24,6 @@ from notchlang.readers.tables import (
     FILE_OPTIONS,
     OptionKind,
     Options,
-    check_options,
     check_whole,
     find_tables,
     goes_on,
@@ -58,7 +57,6 @@ class StressPath(NamedTuple):
 
 
 def read_path(file: DataFile, **options: Any) -> StressPath:
-    check_options(options, OPTIONS)
     tables = find_tables(file, options, goes_on)
     table, others = pick_table(tables, options, lambda table: _fit(table, options))
     check_whole(table, tables, options)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from itertools import pairwise
 from typing import Any, Literal
 
-from notchlang.diagnostics import closest, listing, suggest
+from notchlang.diagnostics import closest, listing
 from notchlang.readers import delimited, words, workbook
 from notchlang.readers.encoding import decode
 from notchlang.readers.errors import ReadError, quoted
@@ -30,16 +30,6 @@ FILE_OPTIONS: dict[str, OptionKind] = {
     "separator": "text",
     "decimal": "text",
 }
-
-
-def check_options(options: Options, known: Mapping[str, OptionKind]) -> None:
-    for name, value in options.items():
-        if name not in known:
-            raise ReadError(f"there is no argument `{name}`", suggest(name, known))
-        if known[name] == "text" and not isinstance(value, str):
-            raise ReadError(f"`{name}` must be a text in quotes")
-        if isinstance(known[name], Dimension) and (isinstance(value, str) or not 1e-30 < value < 1e30):
-            raise ReadError(f"`{name}` must be a quantity above zero")
 
 
 def choice(options: Options, name: str, *choices: str) -> str | None:

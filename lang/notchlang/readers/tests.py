@@ -16,7 +16,6 @@ from notchlang.readers.tables import (
     FILE_OPTIONS,
     OptionKind,
     Options,
-    check_options,
     find_tables,
     how_read,
     pick_table,
@@ -58,9 +57,7 @@ class TestTable(NamedTuple):
 
 
 def read_table(file: DataFile, roles: Mapping[str, Dimension | None], /, **options: Any) -> TestTable:
-    kinds: dict[str, OptionKind] = {name: "text" if name.endswith("_unit") else "column" for name in options}
-    check_options(options, kinds | OPTIONS)
-    wanted = {name: value for name, value in options.items() if kinds[name] == "column" and name not in OPTIONS}
+    wanted = {name: value for name, value in options.items() if name not in OPTIONS and not name.endswith("_unit")}
     tables = find_tables(file, options, lambda earlier, later: "table" not in options)
     table, warnings = pick_table(tables, options, lambda table: fit(table, roles, wanted))
     assigned, doubts = assign_roles(table, roles, wanted)

@@ -21,6 +21,7 @@ from notchlang.syntax.statements import StatementBuilder
 
 if TYPE_CHECKING:
     from lark import Lark
+    from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 Reduction = Callable[[list[Any]], Any]
 
@@ -90,9 +91,14 @@ def _statement(piece: Piece) -> tree.Statement:
 
 def _explain(piece: Piece, error: Any) -> Diagnostic:
     at_end = getattr(getattr(error, "token", None), "type", "") == "$END"
+    position = len(piece.shadow) if at_end else error.pos_in_stream
+    return mistakes.explain(piece, position, expected_by(error.interactive_parser))
+
+
+def expected_by(parser: InteractiveParser) -> frozenset[str]:
+    """What may come next: words and signs as they are spelt, other terminals by their names in the grammar."""
     literals = {t.name: t.pattern.value for t in lalr().terminals if t.pattern.type == "str"}
-    expected = [literals.get(name, name) for name in error.interactive_parser.accepts()]
-    return mistakes.explain(piece, len(piece.shadow) if at_end else error.pos_in_stream, expected)
+    return frozenset(literals.get(name, name) for name in parser.accepts())
 
 
 def _declared_name(piece: Piece) -> tree.Name | None:
