@@ -52,3 +52,9 @@ def test_nodes_have_the_places_that_lark_itself_would_give_them():
         ours, theirs = (parser.parse(piece.shadow).iter_subtrees_topdown() for parser in (lalr(), plain))
         found = [(node.data, node.start_pos, node.end_pos) for node in ours]
         assert found == [(node.data, node.meta.start_pos, node.meta.end_pos) for node in theirs]
+
+
+@pytest.mark.parametrize("text", ["show x assuming", "predict P using MS only senb", "material A likes B {}"])
+def test_a_keyword_is_not_found_at_the_start_of_another_word(text):
+    (fault,) = parsed(text).diagnostics
+    assert fault.span.text in ("assuming", "only", "likes")

@@ -78,21 +78,27 @@ def parse(source: Source) -> tree.Module:
 
 
 def _statement(piece: Piece) -> tree.Statement:
-    from lark import UnexpectedInput
-
     if fault := piece.fault or decimal_comma(piece):
         raise NotchError.of([fault])
+    return StatementBuilder(piece.span).build(_parse_tree(piece))
+
+
+def _parse_tree(piece: Piece) -> Any:
+    from lark import UnexpectedInput, UnexpectedToken
+
+    text = piece.shadow
+    parser = lalr().parse_interactive(text)
     try:
-        parsed = lalr().parse(piece.shadow)
+        token: Any
+        for token in parser.iter_parse():
+            # Where no name may come, Lark finds a keyword at the start of any word: `as` in `assuming`.
+            if token.isalpha() and text[token.end_pos : token.end_pos + 1].isalpha():
+                raise UnexpectedToken(token, set())
+        return parser.feed_eof()
     except UnexpectedInput as error:
-        raise NotchError.of([_explain(piece, error)]) from None
-    return StatementBuilder(piece.span).build(parsed)
-
-
-def _explain(piece: Piece, error: Any) -> Diagnostic:
-    at_end = getattr(getattr(error, "token", None), "type", "") == "$END"
-    position = len(piece.shadow) if at_end else error.pos_in_stream
-    return mistakes.explain(piece, position, expected_by(error.interactive_parser))
+        at_end = isinstance(error, UnexpectedToken) and error.token.type == "$END"
+        position = len(text) if at_end else error.pos_in_stream or 0
+        raise NotchError.of([mistakes.explain(piece, position, expected_by(parser))]) from None
 
 
 def expected_by(parser: InteractiveParser) -> frozenset[str]:
