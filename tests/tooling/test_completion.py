@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from notchlang.sources import Source, read_disk
 from notchlang.syntax.parser import parse
-from notchlang.tooling.completion import candidates
-from notchlang.tooling.completion_place import place_at
-from notchlang.tooling.help_cursor import names_above, signature_at, topics_at
-from notchlang.tooling.help_words import KEYWORDS
+from notchlang.tooling.completion.candidates import candidates
+from notchlang.tooling.help.cursor import names_above, signature_at, topics_at
+from notchlang.tooling.help.words import KEYWORDS
+from notchlang.tooling.place import place_at
 
 DECLARED = """specimen arm = senb(W = 20 mm)
 loading service = bending at 1 N

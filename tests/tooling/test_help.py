@@ -7,22 +7,22 @@ import notchlang
 from notchlang.diagnostics import NotchError
 from notchlang.sources import Source, library_names
 from notchlang.syntax.parser import lalr, parse
-from notchlang.tooling import help
-from notchlang.tooling.help_names import Names
-from notchlang.tooling.help_pages import markdown_of
-from notchlang.tooling.help_words import COMPUTING, KEYWORDS
+from notchlang.tooling.help import answers
+from notchlang.tooling.help.names import Names
+from notchlang.tooling.help.pages import markdown_of
+from notchlang.tooling.help.words import COMPUTING, KEYWORDS
 
 
 def page(question, script=""):
     names = Names(parse(Source("test", script, Path())).statements)
-    return "\n".join(map(markdown_of, help.about(question, names)))
+    return "\n".join(map(markdown_of, answers.about(question, names)))
 
 
 def test_every_name_keyword_and_study_has_help():
     names = Names()
     keywords = [t.pattern.value for t in lalr().terminals if t.pattern.type == "str" and t.pattern.value.isalpha()]
-    for name in (*help.askable(names), *keywords, *(name for name in library_names() if "studies" in name)):
-        topic = help.about(name, names)[0]
+    for name in (*answers.askable(names), *keywords, *(name for name in library_names() if "studies" in name)):
+        topic = answers.about(name, names)[0]
         assert topic.text or topic.sections, name
 
 
@@ -56,8 +56,8 @@ def test_a_users_comment_is_help_and_not_markup():
 
 
 def test_a_validation_record_is_that_of_the_librarys_own_method(tmp_path, monkeypatch):
-    monkeypatch.setattr(help, "VALIDATION", tmp_path / "validation.json")
-    help.VALIDATION.write_text(json.dumps({"MS+FMC": ["line one", "line two"]}))
+    monkeypatch.setattr(answers, "VALIDATION", tmp_path / "validation.json")
+    answers.VALIDATION.write_text(json.dumps({"MS+FMC": ["line one", "line two"]}))
     assert page("FMC-LM").endswith("line one\n\nline two")
     assert "no validation record" in page("MS+EMC")
     assert "no validation record" in page("MS+FMC", "criterion MS { fails when Kt > 1 }")

@@ -24,9 +24,9 @@ from notchlang.render.terminal import Terminal
 from notchlang.render.working import plain_working
 from notchlang.results import Outcome, Result
 from notchlang.sources import Source, unify_lines
-from notchlang.tooling.help import about
-from notchlang.tooling.help_names import Names
-from notchlang.tooling.help_pages import print_topics
+from notchlang.tooling.help.answers import about
+from notchlang.tooling.help.names import Names
+from notchlang.tooling.help.pages import print_topics
 
 _PICTURE = {"image/png": {"width": 700}}
 

@@ -12,9 +12,9 @@ from notchlang.render.terminal import Terminal
 from notchlang.sources import DATA_ROOT, Sources, locate
 from notchlang.syntax import tree
 from notchlang.syntax.parser import parse
-from notchlang.tooling.help import about
-from notchlang.tooling.help_names import Names
-from notchlang.tooling.help_pages import print_topics
+from notchlang.tooling.help.answers import about
+from notchlang.tooling.help.names import Names
+from notchlang.tooling.help.pages import print_topics
 
 EXAMPLES = DATA_ROOT / "examples"
 

@@ -19,10 +19,10 @@ from notchlang.sources import LIBRARY, Source, SourceError, Span, locate, read_d
 from notchlang.syntax import tree
 from notchlang.syntax.parser import parse
 from notchlang.syntax.printer import format_source
-from notchlang.tooling.completion import candidates
-from notchlang.tooling.completion_place import place_at
-from notchlang.tooling.help_cursor import names_above, signature_at, topics_at
-from notchlang.tooling.help_pages import markdown_of, prose
+from notchlang.tooling.completion.candidates import candidates
+from notchlang.tooling.help.cursor import names_above, signature_at, topics_at
+from notchlang.tooling.help.pages import markdown_of, prose
+from notchlang.tooling.place import place_at
 
 # A check waits this long, in seconds, for the typing to pause.
 PAUSE = 0.2

@@ -9,10 +9,11 @@ import sys
 from pathlib import Path
 
 from notchlang import disk
-from notchlang.tooling.help import GROUPS, members, units_topic
-from notchlang.tooling.help_names import Names
-from notchlang.tooling.help_pages import markdown_of, prose, table_of
-from notchlang.tooling.help_topics import Topic
+from notchlang.tooling.help.answers import GROUPS, members
+from notchlang.tooling.help.names import Names
+from notchlang.tooling.help.pages import markdown_of, prose, table_of
+from notchlang.tooling.help.topics import Topic
+from notchlang.tooling.help.vocabulary import units_topic
 
 _IN_FULL = ("criteria", "concepts", "shapes", "materials", "studies")
 _OPENING = """# The library

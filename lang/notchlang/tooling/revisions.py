@@ -6,11 +6,10 @@ import errno
 import os
 import re
 import subprocess
-from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
-from notchlang.sources import MAX_SCRIPT_BYTES, Source, SourceError, Sources, decode, locate, read_disk
+from notchlang.sources import MAX_SCRIPT_BYTES, Reader, Source, SourceError, Sources, decode, locate, read_disk
 
 # How far back the commit of a difftool's copy is looked for.
 MAX_COMMITS = 2000
@@ -23,7 +22,7 @@ class Version(NamedTuple):
     """`reader` gives the files that go with the script. `note` says where they come from, if that is a guess."""
 
     source: Source
-    reader: Callable[[Path, int], bytes] = read_disk
+    reader: Reader = read_disk
     note: str = ""
 
 

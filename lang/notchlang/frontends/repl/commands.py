@@ -10,6 +10,7 @@ from pathlib import Path
 from notchlang.compiler.namespace import IN_USE
 from notchlang.compiler.program import key_declared
 from notchlang.diagnostics import Diagnostic, NotchError, listing, suggest
+from notchlang.evaluate.builtins import BUILTINS
 from notchlang.frontends.api import Session
 from notchlang.frontends.output import Output, unexpected
 from notchlang.frontends.repl.dialogue import ANS, Dialogue, is_answer
@@ -21,9 +22,9 @@ from notchlang.results import Outcome
 from notchlang.session import State
 from notchlang.sources import Source, Sources
 from notchlang.syntax.parser import parse
-from notchlang.tooling import help
-from notchlang.tooling.help_pages import print_topics
-from notchlang.tooling.help_topics import Section, Topic
+from notchlang.tooling.help import answers
+from notchlang.tooling.help.pages import print_topics
+from notchlang.tooling.help.topics import Section, Topic
 
 COMMANDS = {
     ":help": ("[NAME]", "explain a name, a method such as MS+FMC, or a group such as shapes"),
@@ -101,8 +102,8 @@ class Commands:
         parts = re.split("[+-]", text)
         if len(parts) > 1:
             return all(names.kind(part) in ("criterion", "concept", "calibration") for part in parts)
-        constant = text in help.BUILTINS and help.BUILTINS[text].parameters is None
-        return text in help.askable(names) and not constant and names.kind(text) not in _VALUES
+        constant = text in BUILTINS and BUILTINS[text].parameters is None
+        return text in answers.askable(names) and not constant and names.kind(text) not in _VALUES
 
     def _command(self, word: str, argument: str, output: Output) -> None:
         if word not in COMMANDS:
@@ -139,7 +140,7 @@ class Commands:
         if question == ANS or question in COMMANDS:
             topics = [_ANS if question == ANS else own]
         else:
-            topics = help.about(question, self.guide.names()) + ([] if question else [own])
+            topics = answers.about(question, self.guide.names()) + ([] if question else [own])
         print_topics(topics, output.results)
 
     def _list(self, output: Output) -> None:

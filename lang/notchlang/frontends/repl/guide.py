@@ -10,11 +10,11 @@ from notchlang.render.lettering import printable
 from notchlang.sources import Source
 from notchlang.syntax import tree
 from notchlang.syntax.parser import parse
-from notchlang.tooling.completion import Candidate, candidates, files
-from notchlang.tooling.completion_place import place_at
-from notchlang.tooling.help import askable
-from notchlang.tooling.help_cursor import signature_at
-from notchlang.tooling.help_names import Names
+from notchlang.tooling.completion.candidates import Candidate, candidates, files
+from notchlang.tooling.help.answers import askable
+from notchlang.tooling.help.cursor import signature_at
+from notchlang.tooling.help.names import Names
+from notchlang.tooling.place import place_at
 
 # The toolbar is drawn at each key, which must stay quick after a long paste.
 _MAX_FOLLOWED = 5000

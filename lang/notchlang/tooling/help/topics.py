@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from notchlang.sources import Span
 from notchlang.syntax import tree
 from notchlang.syntax.scanner import help_above
-from notchlang.tooling.help_names import Names, blocks_of, settings_of
+from notchlang.tooling.help.names import Names, blocks_of, settings_of
 
 _MAX_CODE_LINES = 30
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from notchlang.render.lettering import printable
 from notchlang.render.markdown import escaped
 from notchlang.render.terminal import Terminal
-from notchlang.tooling.help_topics import Section, Topic, one_line
+from notchlang.tooling.help.topics import Section, Topic, one_line
 
 _MAX_TERM = 28
 

@@ -7,9 +7,9 @@ from itertools import pairwise
 from notchlang.evaluate.builtins import BUILTINS
 from notchlang.plan.vocabulary import OPTIONS, PROBES
 from notchlang.syntax import tree
-from notchlang.tooling.completion_place import Place
-from notchlang.tooling.help import named_arguments
-from notchlang.tooling.help_names import Names, blocks_of
+from notchlang.tooling.help.names import Names, blocks_of
+from notchlang.tooling.help.vocabulary import named_arguments
+from notchlang.tooling.place import Place
 from notchlang.units import FORCE, LENGTH, NUMBER, WORDS, Dimension, describe, parse_unit
 
 # The usual ones lead; any other is offered once its first letter is typed.

@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from notchlang.plan.vocabulary import PROBES, SETTINGS
-from notchlang.sources import SourceError, Sources, library_module, library_names, locate, read_disk
+from notchlang.sources import Reader, SourceError, Sources, library_module, library_names, locate, read_disk
 from notchlang.syntax import tree
 from notchlang.syntax.parser import parse
 from notchlang.units import NUMBER, Dimension
-
-Reader = Callable[[Path, int], bytes]
 
 _KINDS: dict[type, str] = {tree.Let: "value", tree.Calibrate: "calibration", tree.Broken: "value"}
 _MAX_CHAIN = 50

@@ -4,15 +4,18 @@ from __future__ import annotations
 
 import re
 
-from notchlang.sources import Source, Span, library_names
+from notchlang.sources import Reader, Source, Span, library_names
 from notchlang.syntax import tree
 from notchlang.syntax.expressions import plain_name
-from notchlang.tooling import help
-from notchlang.tooling.completion_place import Place, place_at
-from notchlang.tooling.help_names import Names, Reader, blocks_of, settings_of
-from notchlang.tooling.help_topics import Topic, loading_topic, parameter_topic
-from notchlang.tooling.help_words import KEYWORDS
+from notchlang.tooling.help import answers
+from notchlang.tooling.help.names import Names, blocks_of, settings_of
+from notchlang.tooling.help.topics import Topic, loading_topic, parameter_topic
+from notchlang.tooling.help.vocabulary import (
+    unit_topic,
+)
+from notchlang.tooling.help.words import KEYWORDS
 from notchlang.tooling.lexer import UNIT
+from notchlang.tooling.place import Place, place_at
 
 
 def names_above(module: tree.Module, offset: int, reader: Reader) -> Names:
@@ -26,7 +29,9 @@ def signature_at(place: Place, names: Names) -> Topic | None:
     settings = [frame.item[0] for frame in place.frames[-1:] if frame.opener == "{" and frame.item[1:2] == ["="]]
     typed = [] if place.quoted or "UNIT" in place.accepts else [place.prefix]
     for name in filter(str.isidentifier, (*calls, *settings, *typed, place.statement)):
-        if found := [topic for topic in help.topics(name, names) if topic.kind not in ("unit", "parameter", "loading")]:
+        if found := [
+            topic for topic in answers.topics(name, names) if topic.kind not in ("unit", "parameter", "loading")
+        ]:
             return found[0]
     return None
 
@@ -36,10 +41,10 @@ def topics_at(module: tree.Module, offset: int, reader: Reader) -> tuple[Span, l
     source, names = module.source, names_above(module, offset, reader)
     statement = next((node for node in module.statements if node.span.start <= offset <= node.span.end), None)
     if isinstance(statement, tree.Import) and (name := ".".join(statement.module)) in library_names():
-        return statement.span, [help.module_topic(name)]
+        return statement.span, [answers.module_topic(name)]
     unit = _match_at(rf"(?<![^\W\d]){UNIT}", source, offset)
     place = place_at(source, unit.start) if unit else None
-    if unit and place and "UNIT" in place.accepts and not place.quoted and (topic := help.unit_topic(unit.text)):
+    if unit and place and "UNIT" in place.accepts and not place.quoted and (topic := unit_topic(unit.text)):
         return unit, [topic]
     word = _match_at(r"[^\W\d]\w*", source, offset)
     place = place_at(source, word.start) if word else None
@@ -47,7 +52,7 @@ def topics_at(module: tree.Module, offset: int, reader: Reader) -> tuple[Span, l
         return Span(source, offset, offset), []
     name, follows = plain_name(word.text), source.text[word.end : word.end + 20]
     found = _own(name, bool(re.match(r"\s*=(?!=)", follows)), statement, place, names)
-    found = found or [topic for topic in help.topics(name, names) if topic.kind != "unit"]
+    found = found or [topic for topic in answers.topics(name, names) if topic.kind != "unit"]
     if place.previous == "." or (place.statement == "material" and not place.frames[-1].item):
         found = [topic for topic in found if topic.kind == "property"] or found
     return word, found

@@ -1,4 +1,4 @@
-"""What may be typed at a place: the one source for the REPL and the language server."""
+"""The names, keywords and files that fit a place."""
 
 from __future__ import annotations
 
@@ -13,12 +13,19 @@ from notchlang.plan.vocabulary import HANDBOOK, OPTIONS, PROBES, SHAPE_ENTRIES, 
 from notchlang.readers.curve import FIGURES
 from notchlang.sources import SourceError, library_names, locate
 from notchlang.syntax import tree
-from notchlang.tooling import help
-from notchlang.tooling.completion_place import Frame, Place
-from notchlang.tooling.completion_units import units_at
-from notchlang.tooling.help_names import Names, blocks_of, settings_of
-from notchlang.tooling.help_topics import Topic, declaration_topic, loading_topic, parameter_topic
-from notchlang.tooling.help_words import COMPUTING, DECLARING, KEYWORDS
+from notchlang.tooling.completion.units import units_at
+from notchlang.tooling.help import answers
+from notchlang.tooling.help.names import Names, blocks_of, settings_of
+from notchlang.tooling.help.topics import Topic, declaration_topic, loading_topic, parameter_topic
+from notchlang.tooling.help.vocabulary import (
+    builtin_topic,
+    named_arguments,
+    option_topic,
+    term_topic,
+    word_topic,
+)
+from notchlang.tooling.help.words import COMPUTING, DECLARING, KEYWORDS
+from notchlang.tooling.place import Frame, Place
 from notchlang.units import describe, standard_unit
 
 MAX_FILES = 500
@@ -45,7 +52,7 @@ def candidates(place: Place, names: Names, folder: Path) -> list[Candidate]:
         found = list(_in_string(place, folder))
     else:
         found = [Candidate(unit, "unit", said) for unit, said in units_at(place, names)]
-        keywords = _offer(help.word_topic(word) for word in KEYWORDS if word in place.accepts)
+        keywords = _offer(word_topic(word) for word in KEYWORDS if word in place.accepts)
         named = list(_names(place, names)) if "NAME" in place.accepts else []
         if not place.words and any(keyword.text.startswith(place.prefix) for keyword in keywords):
             named = [candidate for candidate in named if candidate.kind == "value"]
@@ -122,7 +129,7 @@ def _after_keyword(place: Place, names: Names) -> list[Candidate] | None:
         case "on" if place.statement in ("compare", "calibrate"):
             return _declared(names, "tests")
         case "on" | "specimen" if place.previous in ("on", "="):
-            return _declared(names, "specimen", "shape") + _offer([help.word_topic(STRESS_PATH)], "(")
+            return _declared(names, "specimen", "shape") + _offer([word_topic(STRESS_PATH)], "(")
         case "of" | "like" | "use" if first:
             return _declared(names, "material")
         case "on" | "of" | "loading" | "holding":
@@ -132,7 +139,7 @@ def _after_keyword(place: Place, names: Names) -> list[Candidate] | None:
         case "solve" | "by" if first:
             return _parameters(place.subject, names) + ([Candidate("material", "column")] * (place.clause == "by"))
         case "from" if place.statement == "property":
-            return _offer(help.members("properties", names))
+            return _offer(answers.members("properties", names))
     return None
 
 
@@ -167,7 +174,7 @@ def _arguments(place: Place, names: Names) -> list[Candidate]:
         return []
     if names.shape(frame.callee):
         return _not_given(_parameters(frame.callee, names, " = "), frame)
-    if frame.earlier and (named := help.named_arguments(frame.callee)):
+    if frame.earlier and (named := named_arguments(frame.callee)):
         return _not_given((Candidate(f"{name} = ", "parameter") for name in named), frame)
     return _values(place, names)
 
@@ -180,22 +187,22 @@ def _entries(place: Place, names: Names) -> list[Candidate]:
                 Candidate(
                     f"{topic.name} = ", "property", f"{topic.usage.removeprefix(topic.name)} {topic.summary}".strip()
                 )
-                for topic in help.members("properties", names)
+                for topic in answers.members("properties", names)
             ]
-            found += _offer([help.word_topic("compression")]) if len(place.frames) == 2 else []
+            found += _offer([word_topic("compression")]) if len(place.frames) == 2 else []
         case "shape":
-            found = _offer(map(help.word_topic, SHAPE_ENTRIES), " = ")
+            found = _offer(map(word_topic, SHAPE_ENTRIES), " = ")
         case "loading":
             actions = [name for name, f in BUILTINS.items() if f.parameters and f.parameters[0] == "place"]
-            found = _offer((help.term_topic(name, "probe", PROBES[name]) for name in HANDBOOK), " = ")
-            return _offer(map(help.builtin_topic, actions), "(") + _not_given(found, frame)
+            found = _offer((term_topic(name, "probe", PROBES[name]) for name in HANDBOOK), " = ")
+            return _offer(map(builtin_topic, actions), "(") + _not_given(found, frame)
         case "tests" if frame.earlier:
             return _declared(names, "material")
         case "tests":
             return _parameters(place.subject, names) + [Candidate(n, "column") for n in ("P", "sigma_N", "material")]
         case _:
-            found = _offer(help.members("settings", names), " = ")
-    keywords = _offer(help.word_topic(word) for word in KEYWORDS if word in place.accepts)
+            found = _offer(answers.members("settings", names), " = ")
+    keywords = _offer(word_topic(word) for word in KEYWORDS if word in place.accepts)
     return _not_given(found, frame) + keywords
 
 
@@ -203,21 +210,21 @@ def _settings(place: Place, names: Names) -> list[Candidate]:
     rules = [rule for word in place.words if isinstance(rule := names.meaning(word), tree.Rule)]
     own = [parameter_topic(setting, rule.name.name) for rule in rules for setting in settings_of(rule.entries)]
     options = [
-        help.option_topic(name, option)
+        option_topic(name, option)
         for name, option in OPTIONS.items()
         if not option.statements or place.statement in option.statements
     ]
-    return _offer([*help.members("settings", names), *(t for t in own if t.name != "diagram"), *options], " = ")
+    return _offer([*answers.members("settings", names), *(t for t in own if t.name != "diagram"), *options], " = ")
 
 
 def _members(owner: str, names: Names) -> list[Candidate]:
     node = names.meaning(owner)
     value = node.value if isinstance(node, tree.Let) else node
     if not isinstance(value, tree.Query | tree.Calibrate | tree.Tests):
-        properties = _offer(help.members("properties", names))
+        properties = _offer(answers.members("properties", names))
         if isinstance(value, tree.Call) and value.function.name == "read_curve":
             return [Candidate(name, "property", describe(dimension)) for name, dimension in FIGURES.items()]
-        return properties + _offer([help.word_topic("compression")] if isinstance(node, tree.Material) else [])
+        return properties + _offer([word_topic("compression")] if isinstance(node, tree.Material) else [])
     keyword = value.keyword if isinstance(value, tree.Query) else "calibrate"
     columns = ["P"] if isinstance(value, tree.Tests) else list(COMPUTING[keyword].columns)
     for output in getattr(value, "outputs", ()):
@@ -234,11 +241,11 @@ def _values(place: Place, names: Names) -> list[Candidate]:
     if place.clause in ("predict", "where", "for") or statement in _RULES:
         found += _parameters(place.subject, names)
         if statement in (*_ON_A_SPECIMEN, *_RULES):
-            found = _offer(help.members("probes", names) + help.members("settings", names)) + found
+            found = _offer(answers.members("probes", names) + answers.members("settings", names)) + found
     found += _declared(names, "value", "tests", "calibration")
     if statement in (*_ON_A_SPECIMEN, *_RULES, "material", "property", "shape"):
-        found += _offer(help.members("properties", names))
-    found += _declared(names, "material") + _offer(help.members("functions", names))
+        found += _offer(answers.members("properties", names))
+    found += _declared(names, "material") + _offer(answers.members("functions", names))
     if not place.words:
         found += _declared(names, "specimen", "shape", "criterion", "concept")
     return [c._replace(text=f"{c.text}(") if _takes_arguments(c, names) else c for c in found]

@@ -1,0 +1,81 @@
+"""The topic of each word that no script declares: keywords, probes, options, functions and units."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from notchlang.evaluate.builtins import BUILTINS
+from notchlang.plan.vocabulary import STRESS_PATH, Option, Term
+from notchlang.readers import curve, path
+from notchlang.tooling.help.topics import Section, Topic
+from notchlang.tooling.help.words import CLAUSES, ENTRIES, KEYWORDS
+from notchlang.units import FORCE, WORDS, Dimension, UnitError, describe, parse_unit, spell, standard_unit
+
+_READERS = {"read_curve": curve.OPTIONS, STRESS_PATH: {"load": FORCE, **path.OPTIONS}}
+
+
+def word_topic(name: str) -> Topic:
+    word = (KEYWORDS | ENTRIES)[name]
+    kind = "keyword" if name in CLAUSES else "entry" if name in ENTRIES else "statement"
+    example = [Section("Example", code=word.example)] if word.example else []
+    return Topic(name, kind, word.usage, word.help, example + _optional(name))
+
+
+def named_arguments(name: str) -> Mapping[str, Dimension | str]:
+    """The optional arguments of a reader, each with its dimension, "column" or "text"."""
+    return _READERS.get(name, {})
+
+
+def _optional(name: str) -> list[Section]:
+    by_kind: dict[str, list[str]] = {}
+    for argument, kind in named_arguments(name).items():
+        said = describe(kind) if isinstance(kind, Dimension) else "a name or a number" if kind == "column" else kind
+        by_kind.setdefault(said, []).append(argument)
+    return (
+        [Section("Named arguments", [(said, ", ".join(words)) for said, words in by_kind.items()])] if by_kind else []
+    )
+
+
+def term_topic(name: str, kind: str, term: Term) -> Topic:
+    unit = standard_unit(term.kind).text if isinstance(term.kind, Dimension) else ""
+    usage = (f"{name}({term.argument})" if term.argument else name) + (f" [{unit}]" if unit else "")
+    return Topic(name, kind, usage, term.help)
+
+
+def option_topic(name: str, option: Option) -> Topic:
+    def written(value: str | float) -> str:
+        percent = option.limits is not None and option.limits[1] < 1
+        return f'"{value}"' if isinstance(value, str) else f"{100 * value:g} %" if percent else f"{value:.12g}"
+
+    values = " | ".join(map(written, option.choices)) or " .. ".join(map(written, option.limits or ("text",)))
+    default = "" if option.default is None else f" The default is {written(option.default)}."
+    only = f" For {', '.join(f'`{word}`' for word in option.statements)}." if option.statements else ""
+    return Topic(name, "option", f"with {name} = {values}", option.help + default + only)
+
+
+def builtin_topic(name: str) -> Topic:
+    builtin = BUILTINS[name]
+    return Topic(name, "function", builtin.spelling(name), builtin.help, _optional(name))
+
+
+def unit_topic(text: str) -> Topic | None:
+    try:
+        unit = parse_unit(text)
+    except UnitError:
+        return None
+    others = [word for word, (_, dimension) in WORDS.items() if dimension == unit.dimension and word not in (text, "1")]
+    size = "" if standard_unit(unit.dimension).text == text else f", equal to {spell(unit.factor, unit.dimension)}"
+    said = f"The unit of {describe(unit.dimension)}{size}." + (f" Others: {', '.join(others)}." if others else "")
+    return Topic(text, "unit", f"1 {text}", said)
+
+
+def units_topic() -> Topic:
+    by_dimension: dict[Dimension, list[str]] = {}
+    for word, (_, dimension) in WORDS.items():
+        by_dimension.setdefault(dimension, []).extend([word] if word != "1" else [])
+    text = (
+        "A unit follows a number, a [list] or a (group), and has no spaces in it: `MPa*m^0.5`, `N/mm^2`, `kJ/m^2`. "
+        "Case matters. `->` shows a value in another unit."
+    )
+    rows = [(describe(dimension), ", ".join(words)) for dimension, words in by_dimension.items()]
+    return Topic("units", "list", "2 mm, [0.5, 1] in, P -> kN", text, [Section("Units", rows)])
