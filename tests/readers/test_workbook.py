@@ -4,6 +4,8 @@ import zipfile
 
 import pytest
 import xlwt
+from openpyxl.chart import ScatterChart
+from xlwt.CompoundDoc import XlsDoc
 
 from notchlang.readers.curve import read_curve
 from notchlang.readers.errors import ReadError
@@ -135,3 +137,73 @@ def test_a_small_workbook_cannot_unpack_without_limit():
         read_table(file(understated), ROLES)
     with pytest.raises(ReadError, match="no spreadsheet program"):
         read_table(zipped(xlsx_parts(), zipfile.ZIP_BZIP2), ROLES)
+
+
+def record(code, data=b""):
+    return struct.pack("<HH", code, len(data)) + data
+
+
+def test_the_points_that_a_chart_keeps_do_not_replace_the_cells_of_an_xls():
+    book = xlwt.Workbook()
+    sheet = book.add_sheet("S")
+    for i, values in enumerate([["rho [mm]", "P [N]"], [1, 100], [2, 120]]):
+        for j, value in enumerate(values):
+            sheet.write(i, j, value)
+    # A chart lies within its sheet, and lists its points as if they were cells.
+    chart = record(0x809, struct.pack("<HH12x", 0x600, 0x20)) + record(0x203, struct.pack("<HHHd", 1, 1, 15, 7.0))
+    stream, end = io.BytesIO(), record(0x0A)
+    XlsDoc().save(stream, book.get_biff_data().removesuffix(end) + chart + end + end)
+    assert [test.cells["P"] for test in read_table(file(stream.getvalue()), ROLES).rows] == [100, 120]
+
+
+def test_the_bare_xls_of_an_old_machine():
+    cells = [record(0x04, struct.pack("<HH3xB", 0, 0, 5) + b"P [N]"), record(0x03, struct.pack("<HH3xd", 1, 0, 7.5))]
+    made = file(record(0x09, struct.pack("<HH", 2, 0x10)) + b"".join(cells) + record(0x0A))
+    assert [test.cells for test in read_table(made, ROLES).rows] == [{"P": 7.5}]
+
+
+def test_a_date_in_an_xls_is_no_number():
+    with pytest.raises(ReadError, match=r"row 2.*2024-05-04"):
+        read_table(xls([["rho [mm]", "P [N]"], [1, 45416]], ("General", "DD.MMM")), ROLES)
+
+
+def formatted(form, *cells):
+    def edit(sheet):
+        for name in cells:
+            sheet[name].number_format = form
+
+    return edit
+
+
+def test_a_merged_percent_cell_is_the_same_in_each_row():
+    def edit(sheet):
+        formatted("0%", "A2")(sheet)
+        sheet.merge_cells("A2:A3")
+
+    made = workbook({"S": [["Moisture [%]", "P [N]"], [0.05, 100], [None, 110]]}, edit)
+    assert [test.cells["Moisture"] for test in read_table(made, ROLES).rows] == pytest.approx([0.05, 0.05])
+
+
+def test_the_attributes_of_a_cell_come_in_any_order():
+    made = workbook({"S": [["Moisture [%]", "P [N]"], [0.05, 100]]}, formatted("0%", "A2"))
+    with zipfile.ZipFile(io.BytesIO(made.content)) as archive:
+        parts = {name: archive.read(name).replace(b'r="A2" s="1"', b's="1" r="A2"') for name in archive.namelist()}
+    assert b's="1" r="A2"' in parts["xl/worksheets/sheet1.xml"]
+    assert read_table(zipped(parts), ROLES).rows[0].cells["Moisture"] == pytest.approx(0.05)
+
+
+@pytest.mark.parametrize("form", ["0.0,", '#,##0.0,," M"'])
+def test_a_number_shown_in_thousands_could_be_either(form):
+    grid = [["rho [mm]", "P [kN]"], [1, 4500], [2, 4600]]
+    for made in (workbook({"S": grid}, formatted(form, "B2", "B3")), xls(grid, ("General", form))):
+        with pytest.raises(ReadError, match=r"row 2.*4500.* shown in thousands"):
+            read_table(made, ROLES)
+    assert read_table(workbook({"S": grid}, formatted("#,##0.0", "B2")), ROLES).rows[0].cells["P"] == 4.5e6
+
+
+def test_empty_sheets_and_charts_are_passed_over():
+    def edit(sheet):
+        sheet.parent.create_chartsheet("Chart", 0).add_chart(ScatterChart())
+
+    made = workbook({"Empty": [], "S": [["rho [mm]", "P [N]"], [1, 100]]}, edit)
+    assert read_table(made, ROLES).rows[0].cells == {"rho": 1, "P": 100}

@@ -4,27 +4,32 @@ from __future__ import annotations
 
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from xml.etree import ElementTree
 
-from notchlang.readers.shown import Shown, as_percent, check_sizes, is_percent
+from notchlang.readers.workbook.shown import Shown, check_sizes, scaling
 
-_PERCENT_FORMATS = {"9", "10"}  # Built in.
-_CELL = rb'<(?:\w+:)?c r="([A-Z]+)(\d+)"([^>]*[^/>])?>(.*?)</(?:\w+:)?c>'
+Styles = dict[int, Callable[[str], str]]
+
+_BUILT_IN = {"9": "0%", "10": "0.00%"}
+_CELL = rb"<(?:\w+:)?c(\s[^>]*[^/>])>(.*?)</(?:\w+:)?c>"
 _PLACE = rb"""\sr\s*=\s*["']"""
 
 
 def shown_cells(archive: zipfile.ZipFile) -> Iterator[Shown]:
-    percent = _percent_styles(archive)
-    suspect = re.compile(b"|".join([rb't="e"', rb"<f[ >]", *(rb' s="%d"' % style for style in percent)]))
+    styles = _scaling_styles(archive)
+    suspect = re.compile(b"|".join([rb't="e"', rb"[<:]f[ >]", *(rb' s="%d"' % style for style in styles)]))
     sizes = {}
     for name, path in _sheet_paths(archive).items():
         xml = archive.read(path)
         sizes[name] = _size(xml)
         check_sizes(sizes)
-        for letters, row, attributes, inner in re.findall(_CELL, xml, re.DOTALL) if suspect.search(xml) else ():
-            if text := _shown(attributes, inner, percent):
-                yield name, int(row) - 1, _column(letters) - 1, text
+        for attributes, inner in re.findall(_CELL, xml, re.DOTALL) if suspect.search(xml) else ():
+            if text := _shown(attributes, inner, styles):
+                place = re.search(_PLACE + rb"([A-Z]+)(\d+)", attributes)
+                if place is None:
+                    raise ValueError(f"sheet `{name}` has the cell `{text}`, and does not say where")
+                yield name, int(place[2]) - 1, _column(place[1]) - 1, text
 
 
 def _size(xml: bytes) -> tuple[int, int]:
@@ -42,29 +47,28 @@ def _column(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**k for k, letter in enumerate(reversed(letters)))
 
 
-def _shown(attributes: bytes, inner: bytes, percent: set[int]) -> str:
+def _shown(attributes: bytes, inner: bytes, styles: Styles) -> str:
     value = re.search(rb"v>([^<]+)</", inner)
     kind, style = re.search(rb' t="(\w+)"', attributes), re.search(rb' s="(\d+)"', attributes)
     is_number = kind is None or kind[1] == b"n"
     if value is None:
         # A script that writes formulas does not compute them.
-        return "#UNCOMPUTED!" if is_number and re.search(rb"<f[ >]", inner) else ""
+        return "#UNCOMPUTED!" if is_number and re.search(rb"[<:]f[ >]", inner) else ""
     if kind and kind[1] == b"e":
         return value[1].decode()
-    if is_number and style and int(style[1]) in percent:
-        return as_percent(value[1].decode())
+    if is_number and style and int(style[1]) in styles:
+        return styles[int(style[1])](value[1].decode())
     return ""
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
+def _scaling_styles(archive: zipfile.ZipFile) -> Styles:
     if "xl/styles.xml" not in archive.namelist():
-        return set()
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    formats = set(_PERCENT_FORMATS)
-    for custom in styles.iterfind("{*}numFmts/{*}numFmt"):
-        if is_percent(custom.get("formatCode", "")):
-            formats.add(custom.get("numFmtId", ""))
-    return {k for k, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")) if style.get("numFmtId") in formats}
+    custom = {form.get("numFmtId", ""): form.get("formatCode", "") for form in styles.iterfind("{*}numFmts/{*}numFmt")}
+    formats = _BUILT_IN | custom
+    used = [formats.get(style.get("numFmtId", ""), "") for style in styles.iterfind("{*}cellXfs/{*}xf")]
+    return {k: scaled for k, form in enumerate(used) if (scaled := scaling(form))}
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:

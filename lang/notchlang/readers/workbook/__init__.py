@@ -5,46 +5,61 @@ from __future__ import annotations
 import io
 import math
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
 from notchlang.readers.errors import ReadError
 from notchlang.readers.numerals import Cell
 from notchlang.readers.rows import Row, Sheet
-from notchlang.readers.shown import Shown
+from notchlang.readers.workbook.shown import Grid, Shown
 from notchlang.sources import MAX_DATA_BYTES, DataFile
 
-_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_ZIP = b"PK\x03\x04"
+# An xls lies in a container, or bare as Excel 2, 3, 4 or later has it, and as old machines write it.
+_BINARY = (b"\xd0\xcf\x11\xe0", b"\t\0\4\0", b"\t\2\6\0", b"\t\4\6\0", b"\t\x08")
 # Sheets of readings unpack to some ten times their size.
 _MOST_GROWTH, _ALWAYS_UNPACKED = 100, 20_000_000
 
 
 def is_workbook(file: DataFile) -> bool:
-    return file.content.startswith(_SIGNATURES)
+    return file.content.startswith((_ZIP, *_BINARY))
 
 
 def read_sheets(file: DataFile) -> list[Sheet]:
-    from python_calamine import CalamineWorkbook
-
     try:
-        content = _unpacked(file.content) if file.content.startswith(b"PK") else file.content
-        shown = _shown_cells(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        grids = {name: _grid(book.get_sheet_by_name(name)) for name in book.sheet_names}
-        for name, row, column, text in shown:
-            grid = grids[name]
-            grid += [[] for _ in range(row + 1 - len(grid))]
-            grid[row] += [""] * (column + 1 - len(grid[row]))
-            grid[row][column] = text
+        grids = list(_zipped_grids(file.content) if file.content.startswith(_ZIP) else _binary_grids(file.content))
     except (KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # A damaged file can make the library panic, which is no Exception.
         hint = "if a spreadsheet program opens it, copy the table to a new workbook, or save it again as CSV"
         raise ReadError(f"`{file.name}` cannot be read as a workbook: {error}", hint) from None
-    sheets = []
-    for name, grid in grids.items():
-        rows = (Row(line, _cells(values)) for line, values in enumerate(grid, 1))
-        sheets.append(Sheet([row for row in rows if row.filled], name))
-    return sheets
+    return [_sheet(grid) for grid in grids]
+
+
+def _binary_grids(content: bytes) -> Iterator[Grid]:
+    from notchlang.readers.workbook import xls
+
+    return xls.grids(content)
+
+
+def _zipped_grids(content: bytes) -> Iterator[Grid]:
+    from python_calamine import CalamineWorkbook
+
+    content = _unpacked(content)
+    shown = _shown_cells(content)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    grids = {name: _grid(book.get_sheet_by_name(name)) for name in book.sheet_names}
+    for name, row, column, text in shown:
+        rows = grids[name].rows
+        rows += [[] for _ in range(row + 1 - len(rows))]
+        rows[row] += [""] * (column + 1 - len(rows[row]))
+        rows[row][column] = text
+    yield from grids.values()
+
+
+def _grid(sheet: Any) -> Grid:
+    merged = [(top, bottom + 1, left) for (top, left), (bottom, _) in sheet.merged_cell_ranges or ()]
+    return Grid(sheet.name, sheet.to_python(skip_empty_area=False), merged)
 
 
 def _unpacked(content: bytes) -> bytes:
@@ -63,11 +78,7 @@ def _unpacked(content: bytes) -> bytes:
 
 
 def _shown_cells(content: bytes) -> list[Shown]:
-    if not content.startswith(b"PK"):
-        from notchlang.readers.shown import xls
-
-        return list(xls.shown_cells(content))
-    from notchlang.readers.shown import ods, xlsx
+    from notchlang.readers.workbook import ods, xlsx
 
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if "xl/workbook.xml" in archive.namelist():
@@ -77,14 +88,14 @@ def _shown_cells(content: bytes) -> list[Shown]:
     raise ValueError("it is none of xlsx, xls and ods")
 
 
-def _grid(sheet: Any) -> list[list[object]]:
-    grid = sheet.to_python(skip_empty_area=False)
+def _sheet(grid: Grid) -> Sheet:
     # A cell merged downwards, such as the radius of three repeats, holds for each of its rows.
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in grid[top + 1 : bottom + 1]:
-            if left < len(row):
-                row[left] = grid[top][left]
-    return grid
+    for top, stop, left in grid.merged:
+        for below in grid.rows[top + 1 : stop]:
+            if left < min(len(below), len(grid.rows[top])):
+                below[left] = grid.rows[top][left]
+    rows = (Row(line, _cells(values)) for line, values in enumerate(grid.rows, 1))
+    return Sheet([row for row in rows if row.filled], grid.name)
 
 
 def _cells(values: list[object]) -> list[Cell]:

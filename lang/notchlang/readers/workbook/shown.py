@@ -1,6 +1,6 @@
 """The cells of a workbook whose stored value is not what the user sees.
 
-calamine gives an error such as #DIV/0! as an empty cell, and 5 % as 0.05, which under the heading `Strain [%]`
+An error such as #DIV/0! comes from calamine as an empty cell, and 5 % as 0.05, which under the heading `Strain [%]`
 would be a hundred times too small. Each format's file finds such cells, and measures the sheets on its way.
 """
 
@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from decimal import Decimal
+from typing import NamedTuple
 
 from notchlang.readers.rows import column_letters
 
@@ -17,6 +18,14 @@ from notchlang.readers.rows import column_letters
 Shown = tuple[str, int, int, str]
 
 MOST_CELLS = 100_000_000
+
+
+class Grid(NamedTuple):
+    """A sheet as it is shown. A merged range is its first row, the row after its last, and its first column."""
+
+    name: str
+    rows: list[list[object]]
+    merged: list[tuple[int, int, int]]
 
 
 def check_sizes(sizes: Mapping[str, tuple[int, int]]) -> None:
@@ -27,9 +36,13 @@ def check_sizes(sizes: Mapping[str, tuple[int, int]]) -> None:
         raise ValueError(f"sheet `{name}` reaches as far as cell {corner}, past the limit of {MOST_CELLS:,} cells")
 
 
-def is_percent(number_format: str) -> bool:
-    """A percent sign in quotes is only printed, and scales nothing."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+def scaling(number_format: str) -> Callable[[str], str] | None:
+    """How to write a number whose format scales it. A sign in quotes is only printed, and scales nothing."""
+    signs = re.sub(r'"[^"]*"|\[[^]]*\]|[\\_*].', "", number_format)
+    if "%" in signs:
+        return as_percent
+    # Whether the heading's unit is that of the stored number or of the shown one, nobody can tell.
+    return "{} shown in thousands".format if re.search(r"[0#?]\.?,+(?![0#?,])", signs) else None
 
 
 def as_percent(fraction: str) -> str:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import product
 from xml.etree.ElementTree import Element, iterparse
 
-from notchlang.readers.shown import Shown, as_percent, check_sizes
+from notchlang.readers.workbook.shown import Shown, as_percent, check_sizes
 
 _OFFICE, _TABLE, _TEXT = (f"{{urn:oasis:names:tc:opendocument:xmlns:{n}:1.0}}" for n in ("office", "table", "text"))
 _ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]|\w+:5\d\d")
