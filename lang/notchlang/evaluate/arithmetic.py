@@ -9,7 +9,7 @@ import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
@@ -19,8 +19,10 @@ from notchlang.evaluate.values import (
     ANY,
     MATERIAL,
     MAX_LIST,
+    NO_ORIGINS,
     TEXT,
     TRUTH,
+    Absent,
     Failed,
     Kind,
     Value,
@@ -58,25 +60,29 @@ def compute(
     function: Callable[..., Any], kind: Kind, span: Span, values: Sequence[Value], unit: Unit | None = None
 ) -> Value:
     """Apply a function to the data. A result that is no finite number is a failure, never a value."""
-    origins = origins_of(values)
-    if absent := first_absent(values):
-        return Value(absent, kind, origins, unit)
+    origins, operands = NO_ORIGINS, []
+    for value in values:
+        if isinstance(value.data, Absent):
+            return Value(first_absent(values), kind, origins_of(values), unit)
+        if value.origins:
+            origins = origins | value.origins
+        operands.append(value.data)
     try:
-        data = function(*[value.data for value in values])
+        data = function(*operands)
     except ZeroDivisionError:
         data = Failed(f"`{span.text}` divides by zero", "check the divisor", span)
     except (OverflowError, ValueError):
         data = math.nan
     except TypeError:
         raise NotchError("a point cannot be used here", span, "this needs single numbers") from None
-    if type(data) is bool or (type(data) is float and -LARGEST < data < LARGEST):
+    if (type(data) is float and -LARGEST < data < LARGEST) or type(data) is bool:
         return Value(data, kind, origins, unit)
     if isinstance(data, np.ndarray) and data.ndim:
         finite = np.isfinite(data)
         return Value(data if finite.all() else np.where(finite, data, np.nan), kind, origins, unit)
-    if isinstance(data, np.generic | np.ndarray):
+    if isinstance(data, (np.generic, np.ndarray)):
         data = data.item()
-    if isinstance(data, float | complex) and not abs(data) < LARGEST:
+    if isinstance(data, (float, complex)) and not abs(data) < LARGEST:
         given = ", ".join(map(str, values[:4]))
         data = Failed(f"`{span.text}` has no finite value for {given}", "check the range of its inputs", span)
     return Value(data, kind, origins, unit)
@@ -94,8 +100,10 @@ def _additive(function: Callable[[Any, Any], Any], doing: str) -> Callable[[Span
     def apply(span: Span, left: Value, right: Value) -> Value:
         if (type(left.data) is complex) != (type(right.data) is complex) and not (left.absent or right.absent):
             raise NotchError("cannot " + doing.format("a point", "a number"), span, "write both as points: `(x, y)`")
-        kind = common_kind((left, right), span, doing)
-        dimension_of(Value(None, kind), span)
+        kind = left.kind
+        if kind != right.kind or type(kind) is str:
+            kind = common_kind((left, right), span, doing)
+            dimension_of(Value(None, kind), span)
         return compute(function, kind, span, (left, right), left.unit if left.unit == right.unit else None)
 
     return apply
@@ -146,13 +154,18 @@ def _raise(base: Any, exponent: Any) -> Any:
     return math.pow(base, exponent) if type(base) is type(exponent) is float else np.power(base, exponent)
 
 
+@lru_cache(64)
+def _simple_fraction(number: float) -> int | Fraction | None:
+    if number.is_integer():
+        return int(number)
+    fraction = Fraction(number).limit_denominator(1000)
+    return fraction if abs(fraction - number) < 1e-12 else None
+
+
 def _rational(exponent: Value, span: Span) -> int | Fraction:
-    if isinstance(exponent.data, float) and abs(exponent.data) <= 100:
-        if exponent.data.is_integer():
-            return int(exponent.data)
-        fraction = Fraction(exponent.data).limit_denominator(1000)
-        if abs(fraction - exponent.data) < 1e-12:
-            return fraction
+    small = isinstance(exponent.data, float) and abs(exponent.data) <= 100
+    if small and (fraction := _simple_fraction(exponent.data)) is not None:
+        return fraction
     hint = "divide it by a reference value first, as in `(x / 1 mm)^n`"
     raise NotchError("a quantity with a unit can only be raised to a fixed, simple fraction", span, hint)
 
@@ -170,8 +183,8 @@ def _holds(sign: str, left: Any, right: Any) -> Any:
     """Single numbers that differ by rounding alone are equal in every comparison; trial loads are taken exactly."""
     if sign not in _ORDER:
         return _truth(_same(left, right) ^ (sign == "!="), left, right)
-    if type(left) is type(right) is float and _same(left, right):
-        return "=" in sign
+    if type(left) is type(right) is float:
+        return "=" in sign if _same(left, right) else _ORDER[sign](left, right)
     return _truth(_ORDER[sign](left, right), left, right)
 
 
@@ -204,7 +217,8 @@ def _truth(holds: Any, *operands: Any) -> Any:
 
 def connect(word: str, span: Span, left: Value, right: Value) -> Value:
     """`and` or `or`. A side that settles the answer does so even where the other is not known."""
-    left, right = (expect_kind(side, TRUTH, f"each side of `{word}`", span) for side in (left, right))
+    if not left.kind == right.kind == TRUTH:
+        left, right = (expect_kind(side, TRUTH, f"each side of `{word}`", span) for side in (left, right))
     settles = word == "or"
     if left.data is settles or (right.data is settles and left.absent):
         return left if left.data is settles else right

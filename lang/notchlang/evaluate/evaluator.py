@@ -36,9 +36,12 @@ from notchlang.syntax import tree
 from notchlang.syntax.tree import Expr, Operation, Require
 from notchlang.units import NUMBER
 
+Rule = Callable[[Any, Scope], Value]
+
 
 def evaluate(expr: Expr, scope: Scope) -> Value:
-    value = _RULES[type(expr)](expr, scope)
+    rule = _OPERATORS[expr.operator] if type(expr) is Operation else _RULES[type(expr)]
+    value = rule(expr, scope)
     if type(value.data) is tuple and type(expr) not in (closed.Local, closed.Reference):
         scope.world.spend(len(value.data), expr.span)
     return value
@@ -60,7 +63,8 @@ def enforce(requires: tuple[Require, ...], scope: Scope) -> None:
 
 
 def condition(expr: Expr, scope: Scope, what: str) -> Value:
-    return expect_kind(evaluate(expr, scope), TRUTH, f"what follows {what}", expr.span)
+    value = evaluate(expr, scope)
+    return value if value.kind == TRUTH else expect_kind(value, TRUTH, f"what follows {what}", expr.span)
 
 
 def values_in(expr: Expr, scope: Scope) -> str:
@@ -95,9 +99,9 @@ def _convert(node: tree.Convert, scope: Scope) -> Value:
 
 
 def _comparison(node: tree.Comparison, scope: Scope) -> Value:
+    if len(node.operators) == 1:
+        return _COMPARISONS[node.operators[0]](node, scope)
     values = [evaluate(operand, scope) for operand in node.operands]
-    if len(values) == 2:
-        return elementwise(partial(arithmetic.compare, node.operators[0]), node.span, *values)
     pairs = zip(node.operators, values, values[1:], strict=False)
     truths = [elementwise(partial(arithmetic.compare, sign), node.span, left, right) for sign, left, right in pairs]
     return reduce(partial(elementwise, partial(arithmetic.connect, "and"), node.span), truths)
@@ -142,12 +146,11 @@ def _otherwise(node: Operation, scope: Scope) -> Value:
 
 
 def _subtract(span: Span, left: Value, right: Value) -> Value:
-    return (
-        cut_away(span, left, right) if {left.kind, right.kind} & {BODY, CUT} else arithmetic.subtract(span, left, right)
-    )
+    cuts = left.kind in (BODY, CUT) or right.kind in (BODY, CUT)
+    return cut_away(span, left, right) if cuts else arithmetic.subtract(span, left, right)
 
 
-def _strict(function: Callable[..., Value], each: bool = True) -> Callable[[Operation, Scope], Value]:
+def _strict(function: Callable[..., Value], each: bool = True) -> Rule:
     def rule(node: Operation, scope: Scope) -> Value:
         values = [evaluate(operand, scope) for operand in node.operands]
         return elementwise(function, node.span, *values) if each else function(node.span, *values)
@@ -155,12 +158,30 @@ def _strict(function: Callable[..., Value], each: bool = True) -> Callable[[Oper
     return rule
 
 
-_OPERATORS: dict[str, Callable[[Operation, Scope], Value]] = {
-    "+": _strict(arithmetic.add),
-    "-": _strict(_subtract),
-    "*": _strict(arithmetic.multiply),
-    "/": _strict(arithmetic.divide),
-    "^": _strict(arithmetic.power),
+def _binary(function: Callable[[Span, Value, Value], Value]) -> Rule:
+    """As `_strict`, in fewer calls: most of a script's nodes are these."""
+
+    def rule(node: Operation | tree.Comparison, scope: Scope) -> Value:
+        left, right = evaluate(node.operands[0], scope), evaluate(node.operands[1], scope)
+        if type(left.data) is tuple or type(right.data) is tuple:
+            return elementwise(function, node.span, left, right)
+        return function(node.span, left, right)
+
+    return rule
+
+
+def _group(node: Operation, scope: Scope) -> Value:
+    first = evaluate(node.operands[0], scope)
+    return first if len(node.operands) == 1 else arithmetic.point(node.span, first, evaluate(node.operands[1], scope))
+
+
+_COMPARISONS = {sign: _binary(partial(arithmetic.compare, sign)) for sign in ("<", "<=", "==", "!=", ">=", ">")}
+_OPERATORS: dict[str, Rule] = {
+    "+": _binary(arithmetic.add),
+    "-": _binary(_subtract),
+    "*": _binary(arithmetic.multiply),
+    "/": _binary(arithmetic.divide),
+    "^": _binary(arithmetic.power),
     "negate": _strict(arithmetic.negate),
     "not": _strict(arithmetic.invert),
     "and": _connective,
@@ -169,7 +190,7 @@ _OPERATORS: dict[str, Callable[[Operation, Scope], Value]] = {
     "otherwise": _otherwise,
     "±": lambda node, scope: scattered("normal", scope, node.span, *(evaluate(side, scope) for side in node.operands)),
     "list": _strict(lambda span, *values: list_of(values, span), each=False),
-    "group": _strict(lambda span, x, y=None: x if y is None else arithmetic.point(span, x, y), each=False),
+    "group": _group,
     "step": _strict(partial(arithmetic.spaced, "step"), each=False),
     "points": _strict(partial(arithmetic.spaced, "points"), each=False),
 }
@@ -222,13 +243,12 @@ def _probe(node: closed.Probe, scope: Scope) -> Value:
     return elementwise(lambda _, at: scope.probe(node, (at,)), node.span, evaluate(node.arguments[0], scope))
 
 
-_RULES: dict[type, Callable[[Any, Scope], Value]] = {
+_RULES: dict[type, Rule] = {
     tree.Number: _number,
     tree.Text: lambda node, _: Value(node.value, TEXT),
     tree.WithUnit: _with_unit,
     tree.Convert: _convert,
     tree.Comparison: _comparison,
-    Operation: lambda node, scope: _OPERATORS[node.operator](node, scope),
     closed.Reference: lambda node, scope: scope.world.value_of(node.declaration),
     closed.Apply: _apply,
     closed.Builtin: _builtin,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Hashable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from notchlang.diagnostics import AlreadyReported, NotchError
 from notchlang.evaluate.values import Value
@@ -18,6 +18,8 @@ from notchlang.syntax.tree import Expr, Remark
 if TYPE_CHECKING:
     from notchlang.engine.fields.protocol import Solution
     from notchlang.engine.model import Model
+
+T = TypeVar("T")
 
 # For each statement or row. An operation on a list takes a step for each element, and a call takes ten.
 MAX_STEPS = 2_000_000
@@ -91,6 +93,8 @@ class World(Scope, ABC):
         self.concepts = concepts
         self.dry = dry
         self.values: dict[Named | Argument, Value] = {}
+        # What the specimens of a sweep have in common, under their shape and the sizes that are not swept.
+        self.families: dict[Hashable, dict[Hashable, Any]] = {}
         self.steps = 0
         self.exhausted = False
         # What each law of scatter has drawn: an array of samples, or one of them. A law with no draw is at its mean.
@@ -144,21 +148,21 @@ class World(Scope, ABC):
         """What a reader makes of the file that a script names."""
 
 
-class Definitions(dict[Any, Value]):
+class Definitions(dict[Any, Any]):
     """Values that are worked out on first use, and may not depend on themselves."""
 
     def __init__(self) -> None:
         super().__init__()
         self.open: list[Any] = []
 
-    def define(self, key: Hashable, name: str, span: Span, work: Callable[[], Value]) -> Value:
+    def define(self, key: Hashable, name: str, span: Span, work: Callable[..., T], *arguments: Any) -> T:
         if key in self:
             return self[key]
         if key in self.open:
             raise NotchError(f"`{name}` is defined in terms of itself", span, "give one name in the circle a value")
         self.open.append(key)
         try:
-            self[key] = value = work()
+            self[key] = value = work(*arguments)
         finally:
             self.open.pop()
         return value

@@ -27,7 +27,7 @@ from notchlang.evaluate.values import (
 from notchlang.plan.expressions import Select
 from notchlang.results import Cell, Note, Record, Result
 from notchlang.sources import Span
-from notchlang.units import NUMBER
+from notchlang.units import NUMBER, Dimension
 
 # The notes of a row that go on with a value taken from it, and the origins that they become.
 _CARRIED = {"warning": "warning", "estimate": "told", "scatter": "frozen"}
@@ -81,6 +81,10 @@ def value_of(record: Record, name: str) -> Value:
 
 
 def cell_of(value: Value, span: Span) -> Cell:
+    if type(value.data) is float and type(value.kind) is Dimension and math.isfinite(value.data):
+        return Cell(value.data, value.kind)
+    if type(value.data) is str and value.kind == TEXT:
+        return Cell(value.data)
     dimension = value.dimension or (NUMBER if value.kind == ANY and not value.absent else None)
     if value.is_list:
         return Cell(tuple(cell_of(item, span).value for item in value.data), dimension)

@@ -11,7 +11,7 @@ from notchlang.evaluate.evaluator import condition, evaluate
 from notchlang.evaluate.scope import Bound, Scope
 from notchlang.evaluate.scopes.case import Given
 from notchlang.evaluate.scopes.material import dropped_note
-from notchlang.evaluate.scopes.specimen import LoadingScope, SpecimenScope, pattern_of
+from notchlang.evaluate.scopes.specimen import LoadingScope, SpecimenScope
 from notchlang.evaluate.scopes.symbolic import Symbolic
 from notchlang.evaluate.values import ANY, Absent, Failed, Value, expect_kind, pending
 from notchlang.plan import declarations as declared
@@ -105,7 +105,7 @@ def _shape(step: declared.Shape, run: Run) -> Checks:
         scope = LoadingScope(Symbolic(run), specimen, loading, pending(loading.unit.dimension))
         yield from (partial(scope.handbook if name in HANDBOOK else scope.local, name) for name in loading.entries)
         yield from _conditions(loading, scope)
-        yield partial(pattern_of, specimen, loading)
+        yield partial(specimen.pattern, loading)
         yield from (partial(_follows_load, name, specimen, loading) for name in HANDBOOK if name in loading.entries)
 
 

@@ -7,11 +7,12 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
+from notchlang.runtime.threads import limit_to_one_thread
+
 if TYPE_CHECKING:
     from notchlang.runtime.parallel.pool import Pool
     from notchlang.runtime.run import Run
 
-BLAS_THREADS = ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 # Workers take about a second to start, so they are called in only for several times that much work.
 _WORTH_SECONDS = 4.0
 _TRIAL_SECONDS = 0.3
@@ -28,15 +29,11 @@ class Workers:
         self.jobs = jobs
         self.scheduler = scheduler
         self.pool: Pool | None = None
-        self._limits: Any = None
+        self._lift_limit: Callable[[], None] | None = None
 
     def use_one_thread(self) -> None:
-        """The engine's matrices are too small to gain from threads, whose number would also change the last digits."""
-        if self._limits is None and any(os.environ.get(name) != "1" for name in BLAS_THREADS):
-            import scipy.linalg  # noqa: F401 (its BLAS must be loaded to be limited)
-            from threadpoolctl import threadpool_limits
-
-            self._limits = threadpool_limits(1, "blas")
+        """Until `close`."""
+        self._lift_limit = self._lift_limit or limit_to_one_thread()
 
     def map(self, work: Callable[[Run, Any], Any], tasks: Sequence[Any], run: Run) -> Iterator[Any]:
         done, started = 0, 0.0
@@ -72,8 +69,8 @@ class Workers:
                 raise batch.error
 
     def close(self) -> None:
-        if self._limits:
-            self._limits.restore_original_limits()
-            self._limits = None
+        if self._lift_limit:
+            self._lift_limit()
+            self._lift_limit = None
         if self.pool:
             self.pool.close()

@@ -45,10 +45,12 @@ def has_material(query: Query) -> bool:
 def sweep_rows(query: Query, run: Run, make: RowMaker) -> Result:
     sweep = Sweep(query, run)
     if run.dry and not run.thorough:
-        rows = [_selected_row(query, make, run, case, every=True) for case in sweep.variety()]
-        # One sound row is enough for the statement to run; the others will each carry their own fault.
-        if any(row and not row.mistaken for row in rows):
-            return result_of(query.keyword, query.span, rows, run)
+        rows = []
+        for cases in (sweep.variety(), [sweep[-1]]):
+            rows += [_selected_row(query, make, run, case, every=True) for case in cases]
+            # One sound row is enough for the statement to run; the others will each carry their own fault.
+            if any(row and not row.mistaken for row in rows):
+                return result_of(query.keyword, query.span, rows, run)
     if run.dry and len(sweep) > _CHECKED_ROWS:
         # A mistake that rows from all over the sweep share is the statement's, and need not be found in each.
         spread = (sweep[i] for i in range(0, len(sweep), len(sweep) // _CHECKED_ROWS))

@@ -6,7 +6,6 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from notchlang.diagnostics import Diagnostic, NotchError, listing
-from notchlang.evaluate.scopes.options import option
 from notchlang.evaluate.scopes.prediction import Prediction
 from notchlang.evaluate.table import cell_of, fault_of, notes_of
 from notchlang.evaluate.values import TEXT, Absent, Failed, Missing, Origin, Value, first_absent, origins_of
@@ -60,7 +59,7 @@ def inputs_of(prediction: Prediction) -> dict[str, Value]:
     for name, given in case.settings.items():
         if name in OPTIONS and not (case.method and name in case.method.criterion.entries):
             try:
-                option(name, case.settings, prediction)
+                prediction.option(name)
             except Absent:
                 continue
             if name != "plane":

@@ -60,6 +60,7 @@ class Run(World):
         tables = {named: value for named, value in self.values.items() if value.kind == TABLE}
         fresh: dict[str, Any] = {
             "memo": None,
+            "families": {},
             "progress": None,
             "sink": None,
             "workers": Workers(),
@@ -71,7 +72,7 @@ class Run(World):
     def drawing(self, draws: Mapping[Any, Any]) -> Run:
         other = object.__new__(Run)
         other.__dict__.update(self.__dict__)
-        other.world, other.draws, other.values = other, draws, {}
+        other.world, other.draws, other.values, other.families = other, draws, {}, {}
         return other
 
     def compute(self, named: Named | Argument) -> Value:

@@ -96,13 +96,14 @@ class Sweep(Sequence[Case]):
         return Case(self.subject, load=load, at=at, holding=holding, **parts)
 
     def variety(self) -> list[Case]:
-        """The first and last row, and one for each file, loading, method, material and option."""
+        """The first row, and one for each file, loading, method, material and option; of a long list, its last."""
         first = [axis.choices[0] for axis in self.axes]
-        cases = [self[0], self[-1]]
+        cases = [self._case(first)]
         for i, axis in enumerate(self.axes):
-            if axis.name == "file" or (len(axis.choices) <= 50 and axis.field != "arguments"):
-                cases += [self._case([*first[:i], pick, *first[i + 1 :]]) for pick in axis.choices[1:]]
-        return cases[: 1 if self.size == 1 else None]
+            if axis.name == "file" or axis.field != "arguments":
+                others = axis.choices[1 if axis.name == "file" or len(axis.choices) <= 50 else -1 :]
+                cases += [self._case([*first[:i], pick, *first[i + 1 :]]) for pick in others]
+        return cases
 
 
 def _sizes(load: Load, world: World) -> Iterable[tuple[Any, ...]]:

@@ -1,5 +1,7 @@
 """Users' own shapes, against fields converged by another solver (NGSolve)."""
 
+from itertools import permutations, product
+
 import pytest
 
 from tests.scripts import column, error, notes, outcome, row, warnings
@@ -80,3 +82,32 @@ def test_a_guard_refuses_only_the_rows_that_break_it():
     script = plate(more='require B < 6 mm else "too thick"') + "predict B/1 mm as b on s(B = [5, 7] mm)"
     ran = outcome(script)
     assert (ran.status, ran[0]["b"], ran[0].rows[1]["error"]) == (2, [5, None], "too thick")
+
+
+BRANCHING = """
+shape s(W = 20 mm, r = 2 mm, B = W/4, length = 4*W, pin = 0 mm) of M {
+  require r < W/4 else "too large"
+  reach = if B > 4 mm then r else W/10
+  body = rect((-W/2, -length/2), (W/2, length/2)) - circle((0, 0), reach)
+  thickness = B
+  notch = (reach, 0)
+  loading pull {
+    require pin < r else "the pin is too thick"
+    force(top, (0, P*W/20 mm)); force(bottom, (0, -P*W/20 mm))
+    sigma_N = P / (B*(W - 2*reach))
+  }
+}
+"""
+SIZES = {"W": [12, 20], "r": [2, 4], "B": [3, 5], "pin": [1, 3]}
+
+
+@pytest.mark.parametrize("swept", [names for count in (1, 2) for names in permutations(SIZES, count)], ids="-".join)
+def test_what_rows_share_gives_each_the_numbers_that_it_has_alone(swept):
+    def rows(sizes):
+        given = ", ".join(f"{name} = {size} mm" for name, size in sizes.items())
+        ran = outcome(f"{M}{BRANCHING}predict sigma_max, sigma_N on s({given}, length = 3*W + r) at 1 kN")
+        return [(row["sigma_max"], row["sigma_N"], row.get("error")) for row in ran[0].rows] if ran.results else None
+
+    alone = [rows(dict(zip(swept, sizes, strict=True))) for sizes in product(*(SIZES[name] for name in swept))]
+    together = rows({name: SIZES[name] for name in swept})
+    assert [None if row[2] else [row] for row in together] == alone

@@ -37,7 +37,14 @@ from notchlang.units import ANGLE, NUMBER
 
 
 def _each(function: Callable[[Builtin, Value], Value]) -> Callable[[Builtin, Value], Value]:
-    return lambda call, value: elementwise(lambda _, item: function(call, item), call.span, value)
+    def apply(call: Builtin, value: Value) -> Value:
+        return (
+            list_of([function(call, item) for item in value.data], call.span)
+            if value.is_list
+            else function(call, value)
+        )
+
+    return apply
 
 
 def _of_number(function: Callable[[Any], Any], kind: Kind = NUMBER) -> Callable[[Builtin, Value], Value]:
@@ -63,7 +70,8 @@ def _of_angle(function: Callable[[Any], Any]) -> Callable[[Builtin, Value], Valu
 
 
 def _tangent(angle: Any) -> Any:
-    return np.where(np.abs(np.cos(angle)) < 1e-15, np.nan, np.tan(angle))
+    upright = abs(np.cos(angle)) < 1e-15
+    return np.tan(angle) if upright is np.False_ else np.where(upright, np.nan, np.tan(angle))
 
 
 def _absolute(call: Builtin, value: Value) -> Value:

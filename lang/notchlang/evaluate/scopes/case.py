@@ -21,6 +21,11 @@ class Given(NamedTuple):
     source: Argument | Value
     position: int | None = None
 
+    @property
+    def varies(self) -> bool:
+        """Whether another row of the statement may have another value in its place."""
+        return self.position is not None or isinstance(self.source, Value)
+
     def value(self, scope: Scope) -> Value:
         if isinstance(self.source, Value):
             return self.source

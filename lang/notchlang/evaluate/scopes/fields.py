@@ -12,7 +12,7 @@ from notchlang.engine.fields.protocol import Field, Real, State
 from notchlang.engine.model import Hotspot, Model, Plane
 from notchlang.evaluate.builtins.bodies import REVOLVED
 from notchlang.evaluate.scopes.material import MaterialScope
-from notchlang.evaluate.scopes.specimen import SpecimenScope, pattern_of
+from notchlang.evaluate.scopes.specimen import SpecimenScope
 from notchlang.evaluate.values import NO_ORIGINS, TEXT, Failed, Origin, Origins, Value, first_absent, origins_of
 
 if TYPE_CHECKING:
@@ -81,8 +81,8 @@ class FiniteElements(FieldSource):
         self.plane = plane_state(prediction, specimen, material)
         body, notch, nu = specimen.body(), specimen.notch(), material.named("nu")
         self.revolved = body.kind == REVOLVED
-        pattern = pattern_of(specimen, load.loading)
-        held = pattern_of(specimen, load.held) if load.held else None
+        pattern = specimen.pattern(load.loading)
+        held = specimen.pattern(load.held) if load.held else None
         if absent := first_absent((body, notch, nu, self.thickness, self.held)):
             raise absent.with_traceback(None)
         if held and held.supports and pattern.supports and set(held.supports) != set(pattern.supports):

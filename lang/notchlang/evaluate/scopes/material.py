@@ -57,7 +57,7 @@ class MaterialScope(Scope):
             return self.in_sense("tension").property_of(wanted)
         asker = self._values.open[-1] if self._values.open else None
         if wanted not in self._values:
-            value = self._values.define(wanted, wanted.name, self._span(wanted), lambda: self._work_out(wanted))
+            value = self._values.define(wanted, wanted.name, self._span(wanted), self._work_out, wanted)
             self._values[wanted] = self._within_range(wanted, value)
         value = self._values[wanted]
         if value.kind == CURVE and isinstance(asker, Property) and asker.name in self.stated.masked:

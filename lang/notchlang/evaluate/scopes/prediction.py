@@ -8,14 +8,14 @@ from typing import Any
 
 from notchlang.engine.errors import EngineError
 from notchlang.evaluate.builtins.scatter import fractile, laws_in, statistic
-from notchlang.evaluate.evaluator import condition, enforce
+from notchlang.evaluate.evaluator import condition
 from notchlang.evaluate.scope import Scope, World
 from notchlang.evaluate.scopes.case import Case, Given
 from notchlang.evaluate.scopes.fields import Analytic, FieldSource, FiniteElements
 from notchlang.evaluate.scopes.material import MaterialScope
 from notchlang.evaluate.scopes.options import option
 from notchlang.evaluate.scopes.site import LoadedSite, Site
-from notchlang.evaluate.scopes.specimen import LoadingScope, SpecimenScope, positive
+from notchlang.evaluate.scopes.specimen import SpecimenScope, positive
 from notchlang.evaluate.scopes.stress_path import Imported, PathSpecimen
 from notchlang.evaluate.scopes.weakest import governing_site
 from notchlang.evaluate.values import (
@@ -29,7 +29,6 @@ from notchlang.evaluate.values import (
     Origins,
     Value,
     expect_kind,
-    pending,
     refusal,
 )
 from notchlang.plan.declarations import Property
@@ -48,6 +47,7 @@ class Prediction(Scope):
         self.specimen = SpecimenScope(world, shape, case.arguments) if shape else PathSpecimen(world, case.arguments)
         self._sampled: dict[tuple[Any, ...], Scope] = {}
         self.origins: Origins = NO_ORIGINS
+        self._options: dict[str, Any] = {}
         self._sources: dict[str, FieldSource] = {}
 
     def with_settings(self, values: Mapping[str, Value]) -> Prediction:
@@ -64,13 +64,7 @@ class Prediction(Scope):
     def refused(self) -> Absent | None:
         """Why these inputs make no specimen, if they do not."""
         try:
-            self.specimen.check()
-            for loading in filter(None, (self.case.load.loading, self.case.load.held)):
-                assert isinstance(self.specimen, SpecimenScope)
-                enforce(
-                    loading.requires,
-                    LoadingScope(self.specimen, self.specimen, loading, pending(loading.unit.dimension)),
-                )
+            self.specimen.check(filter(None, (self.case.load.loading, self.case.load.held)))
         except Absent as absent:
             return refusal(absent)
         return None
@@ -83,7 +77,9 @@ class Prediction(Scope):
         return self.case.load.loading.unit.dimension
 
     def option(self, name: str) -> Any:
-        return option(name, self.case.settings, self)
+        if name not in self._options:
+            self._options[name] = option(name, self.case.settings, self)
+        return self._options[name]
 
     def material(self, sense: str) -> MaterialScope:
         if self.case.material is None:
@@ -237,8 +233,11 @@ class Prediction(Scope):
 def _holding(remarks: Iterable[Remark], scope: Scope) -> list[Origin]:
     said = []
     for remark in remarks:
-        truths = condition(remark.condition, scope, "`when`").items
-        if any(truth.data is True for truth in truths):
+        truth = condition(remark.condition, scope, "`when`")
+        if truth.data is False:
+            continue
+        truths = truth.items
+        if any(item.data is True for item in truths):
             said.append(Origin(remark.severity, remark.text))
         elif isinstance(truths[0].data, Failed) and remark.severity == "warning":
             said.append(Origin("warning", f'"{remark.text}" could not be checked: {truths[0].data.message}'))

@@ -53,7 +53,7 @@ def checked_distance(node: Probe, value: Value) -> Value:
 
 def read_probe(at: LoadedSite, node: Probe, arguments: tuple[Value, ...]) -> Value:
     kind = probe_kind(node.name, at.prediction.load_dimension)
-    distances = [checked_distance(node, value) for value in arguments]
+    distances = [checked_distance(node, value) for value in arguments] if arguments else ()
     try:
         if node.name == "sed" and at.prediction.case.subject.shape is None:
             raise Failed(
@@ -64,7 +64,7 @@ def read_probe(at: LoadedSite, node: Probe, arguments: tuple[Value, ...]) -> Val
         value = _READERS[node.name](at, node, *distances)
     except (Absent, EngineError) as error:
         return Value(refusal(error), kind)
-    data = value.data.item() if isinstance(value.data, np.generic | np.ndarray) and not value.data.ndim else value.data
+    data = value.data.item() if isinstance(value.data, (np.generic, np.ndarray)) and not value.data.ndim else value.data
     return Value(data, kind, value.origins)
 
 
@@ -143,7 +143,10 @@ def _stress_intensity(at: LoadedSite, _: Probe) -> Value:
 
 
 def _limit_load(at: LoadedSite, _: Probe) -> Value:
-    return at.handbook("P_limit", Value(1.0, at.prediction.load_dimension))
+    """Without a held load it is the same at every load."""
+    if at.site.limit_load is None or at.prediction.case.load.held:
+        at.site.limit_load = at.handbook("P_limit", Value(1.0, at.prediction.load_dimension))
+    return at.site.limit_load
 
 
 def _yield_zone(at: LoadedSite, _: Probe) -> Value:

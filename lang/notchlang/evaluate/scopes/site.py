@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from notchlang.engine.fields.protocol import Field, State
@@ -38,6 +38,7 @@ class Site:
         # Settings that do not depend on the load, and probes at a load of one with the distances that they were for.
         self.settings: dict[str, Value] = {}
         self.per_load: dict[Any, tuple[Value, Value]] = {}
+        self.limit_load: Value | None = None
         self._found = found
         if not isinstance(found, Absent):
             try:
@@ -132,7 +133,7 @@ class LoadedSite(Scope):
                 entry = layer[name]
                 if isinstance(entry, Value):
                     return entry
-                return self._settings.define((name, depth), name, entry.span, partial(self._set, name, entry, depth))
+                return self._settings.define((name, depth), name, entry.span, self._set, name, entry, depth)
         if name in SETTING_DEFAULTS:
             return self.property_named(SETTING_DEFAULTS[name])
         method = self.prediction.case.method

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import cmath
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from notchlang.diagnostics import NotchError
 from notchlang.engine.model import Force, Load, Moment, Pressure, Support
@@ -27,38 +27,59 @@ from notchlang.evaluate.values import (
     origins_of,
     pending,
 )
-from notchlang.plan.declarations import Loading, Shape
+from notchlang.plan.declarations import Block, Loading, Shape
 from notchlang.plan.expressions import Probe
 from notchlang.plan.vocabulary import PROBES
 from notchlang.sources import Span
 from notchlang.units import LENGTH, NUMBER
 
+T = TypeVar("T")
+
 
 class SpecimenScope(Scope):
+    """The rows of a sweep differ in a few sizes. Whatever is worked out without reading one of those is kept for all
+    of them, in `_common`."""
+
     def __init__(self, parent: Scope, shape: Shape, arguments: Mapping[str, Given]) -> None:
         super().__init__(parent.world)
         self.shape = shape
         self.arguments = arguments
-        self._values = Definitions()
+        family = (shape, *[(name, None if given.varies else given.source) for name, given in arguments.items()])
+        self._common = self.world.families.setdefault(family, {})
+        self._own = Definitions()
+        self._own_reads = 0
+
+    def once(self, key: Hashable, name: str, span: Span, work: Callable[..., T], *arguments: Any) -> T:
+        """What `work` gives, which may rest on nothing but this specimen."""
+        if key in self._common:
+            return self._common[key]
+        if key in self._own:
+            self._own_reads += 1
+            return self._own[key]
+        before = self._own_reads
+        found = self._own.define(key, name, span, work, *arguments)
+        if self._own_reads == before:
+            self._common[key] = found
+        return found
 
     def parameter(self, name: str) -> Value:
-        if name in self._values:
-            return self._values[name]
-        given = self.arguments.get(name)
-        return self._values.define(name, name, given.span if given else self.shape.span, lambda: self._size(name))
+        if name in self._common:
+            return self._common[name]
+        return self.once(name, name, self.arguments.get(name, self.shape).span, self._size, name)
 
     def _size(self, name: str) -> Value:
         given, default = self.arguments.get(name), self.shape.parameters[name]
         if given is None:
             value = pending() if default is None else expect_single(evaluate(default, self), f"`{name}`", default.span)
         else:
+            self._own_reads += given.varies
             kind = self.world.value_of(self.shape).data.parameter(name).kind
             value = expect_kind(given.value(self), kind, f"`{name}`", given.span, f"{name} = ")
         return value.known_as(f"{name} of {self.shape.name}")
 
     def local(self, name: str) -> Value:
         entry = self.shape.entries[name]
-        return self._values.define(name, name, entry.span, lambda: evaluate(entry, self))
+        return self.once(name, name, entry.span, evaluate, entry, self)
 
     @property
     def states_notch(self) -> bool:
@@ -68,12 +89,18 @@ class SpecimenScope(Scope):
         """The columns that say what this specimen is."""
         return {"shape": Value(self.shape.name, TEXT)} | {name: self.parameter(name) for name in self.shape.parameters}
 
-    def check(self) -> None:
-        """Raise Absent unless these sizes make a specimen."""
+    def check(self, loadings: Iterable[Loading] = ()) -> None:
+        """Raise Absent unless these sizes make a specimen that can take the loadings."""
         for value in [self.parameter(name) for name in self.shape.parameters]:
-            if isinstance(value.data, Failed | Missing):
+            if isinstance(value.data, (Failed, Missing)):
                 value.need()
-        enforce(self.shape.requires, self)
+        self._enforce(self.shape, self)
+        for loading in (loading for loading in loadings if loading.requires):
+            self._enforce(loading, LoadingScope(self, self, loading, pending(loading.unit.dimension)))
+
+    def _enforce(self, block: Block, scope: Scope) -> None:
+        for number, guard in enumerate(block.requires):
+            self.once((block, number), block.name, block.span, enforce, (guard,), scope)
 
     def body(self) -> Value:
         value, span = self.local("body"), self.shape.entries["body"].span
@@ -82,19 +109,20 @@ class SpecimenScope(Scope):
         )
 
     def thickness(self) -> Value:
-        if self.body().kind == REVOLVED:
-            if "thickness" in self.shape.entries:
-                raise NotchError(
-                    "a revolved body has no thickness", self.shape.entries["thickness"].span, "leave it out"
-                )
+        body, entry = self.body(), self.shape.entries.get("thickness")
+        if body.kind == REVOLVED:
+            if entry:
+                raise NotchError("a revolved body has no thickness", entry.span, "leave it out")
             return Value(1.0, LENGTH)
-        if "thickness" not in self.shape.entries:
-            if self.body().absent:
+        if entry is None:
+            if body.absent:
                 return pending(LENGTH)
             raise NotchError(f"`{self.shape.name}` has no thickness", self.shape.span, "add `thickness = ...`")
-        span = self.shape.entries["thickness"].span
-        value = expect_single(expect_kind(self.local("thickness"), LENGTH, "`thickness`", span), "`thickness`", span)
-        return positive(value, "the thickness", span)
+        value = expect_kind(self.local("thickness"), LENGTH, "`thickness`", entry.span)
+        return positive(expect_single(value, "`thickness`", entry.span), "the thickness", entry.span)
+
+    def pattern(self, loading: Loading) -> Pattern:
+        return self.once(loading, loading.name, loading.span, _pattern_of, self, loading)
 
     def notch(self) -> Value:
         if not self.states_notch:
@@ -128,7 +156,7 @@ class LoadingScope(Scope):
         entry = self.loading.entries.get(name)
         if entry is None:
             return self.specimen.local(name)
-        return self._values.define(name, name, entry.span, lambda: evaluate(entry, self))
+        return self._values.define(name, name, entry.span, evaluate, entry, self)
 
     def probe(self, node: Probe, arguments: tuple[Value, ...]) -> Value:
         return self.load
@@ -147,15 +175,14 @@ class LoadingScope(Scope):
         return [expect_kind(evaluate(a, self), ACTION, "a line of a loading", a.span) for a in self.loading.actions]
 
 
-def pattern_of(specimen: SpecimenScope, loading: Loading) -> Pattern:
+def _pattern_of(specimen: SpecimenScope, loading: Loading) -> Pattern:
     def actions_at(load: float) -> list[Value]:
         return LoadingScope(specimen, specimen, loading, Value(load, loading.unit.dimension)).actions()
 
     values = actions_at(1.0)
     actions = [value.need() for value in values]
     # One load far below any real one and one far above: between them they show an offset, a power or a cap.
-    # The library's own actions have no branches, so for them the dry run's check holds for every row.
-    for load in (1e-6, 1e12) if specimen.world.dry or not loading.span.source.library else ():
+    for load in (1e-6, 1e12):
         for action, other, expr in zip(actions, actions_at(load), loading.actions, strict=True):
             if not _proportional(action, other.data, load):
                 hint = "write each load as P times something; for a load that stays, use `holding` in a `loading`"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -14,6 +14,7 @@ from notchlang.evaluate.scopes.case import Given
 from notchlang.evaluate.scopes.fields import FieldSource
 from notchlang.evaluate.scopes.specimen import positive
 from notchlang.evaluate.values import TEXT, Failed, Missing, Origins, Value, expect_kind
+from notchlang.plan.declarations import Loading
 from notchlang.plan.vocabulary import STRESS_PATH
 from notchlang.units import FORCE
 
@@ -51,7 +52,7 @@ class PathSpecimen(Scope):
     def described(self) -> dict[str, Value]:
         return {"shape": Value(STRESS_PATH, TEXT), "file": Value(self.path.name, TEXT), "path_load": self.load}
 
-    def check(self) -> None:
+    def check(self, loadings: Iterable[Loading]) -> None:
         if self.path and isinstance(self.load.data, Failed | Missing):
             self.load.need()
 

@@ -34,7 +34,7 @@ class Symbolic(Scope):
         if node.overridden or name not in self.entries:
             return pending(kind)
         entry = self.entries[name]
-        value = self._values.define(name, name, entry.span, lambda: evaluate(entry, self))
+        value = self._values.define(name, name, entry.span, evaluate, entry, self)
         return expect_kind(value, kind, f"`{name}`", entry.span, f"{name} = ")
 
     def probe(self, node: Probe, arguments: tuple[Value, ...]) -> Value:

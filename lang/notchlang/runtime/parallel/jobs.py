@@ -15,8 +15,8 @@ from notchlang import __version__
 from notchlang.diagnostics import NotchError
 from notchlang.plan.declarations import Named
 from notchlang.plan.statements import Argument
-from notchlang.runtime.mapping import BLAS_THREADS
 from notchlang.runtime.memo import Memo
+from notchlang.runtime.threads import limit_to_one_thread
 from notchlang.sources import Source
 
 
@@ -80,7 +80,8 @@ def run_rows(key: str, content: bytes, start: int, stop: int) -> bytes:
     if _worker.key != key:
         if not key.startswith(f"{__version__} "):
             raise NotchError(f"a worker has notchlang {__version__}", None, "install the same version everywhere")
-        _limit_threads()
+        # A worker is one core's worth, for good: its other threads may be at work when this job ends.
+        limit_to_one_thread()
         _worker.job, _worker.key = pickle.loads(content), key
     run, work, tasks, shared = _worker.job
     run.memo, before = _worker.memo, _worker.memo.solves
@@ -95,11 +96,3 @@ def run_rows(key: str, content: bytes, start: int, stop: int) -> bytes:
     stream, numbers = io.BytesIO(), {id(item): number for number, item in enumerate(shared)}
     _Pickler(stream, lambda item: numbers.get(id(item))).dump(Batch(answers, _worker.memo.solves - before, error))
     return stream.getvalue()
-
-
-def _limit_threads() -> None:
-    """A worker is one core's worth. The variables reach libraries that are loaded later, threadpoolctl the rest."""
-    from threadpoolctl import threadpool_limits
-
-    os.environ.update(dict.fromkeys(BLAS_THREADS, "1"))
-    threadpool_limits(1)
