@@ -15,13 +15,14 @@ from notchlang.compiler.redefinition import redeclared
 from notchlang.diagnostics import Diagnostic, NotchError
 from notchlang.evaluate.values import TABLE
 from notchlang.plan.declarations import Concept
-from notchlang.plan.statements import Plan, Step
+from notchlang.plan.statements import Plan
 from notchlang.results import Outcome, Product, Result
+from notchlang.runtime.declared import declared_value
 from notchlang.runtime.mapping import Workers
 from notchlang.runtime.memo import Memo
 from notchlang.runtime.planning import PlannedStep, planned
 from notchlang.runtime.run import Progress, Run
-from notchlang.runtime.steps import declared_value, run_steps
+from notchlang.runtime.steps import run_steps
 from notchlang.runtime.targets import refusals, write_products
 from notchlang.sources import Reader, Source, SourceError, Sources, locate, read_disk, unify_lines
 from notchlang.syntax import tree
@@ -33,7 +34,8 @@ Script = str | Source | os.PathLike[str]
 class State(NamedTuple):
     """All that a session has declared; putting an earlier one back undoes what came after.
 
-    `values` are the tables that have been worked out, which hold while `remarks` and the files do.
+    `values` are the tables that have been worked out, which hold while `remarks` and the files do. `trail` has each
+    statement of the last input as it was compiled in its turn, and `meanings` all that stood at any point of it.
     """
 
     declarations: tuple[tree.Statement, ...] = ()
@@ -41,9 +43,11 @@ class State(NamedTuple):
     modules: Modules | None = None
     values: Mapping[Any, Any] = {}
     remarks: tuple[tree.Remark, ...] = ()
+    trail: tuple[Compiled, ...] = ()
+    meanings: tuple[Compiled, ...] = ()
 
 
-class Session:
+class Pipeline:
     """An ordered list of declarations. Scripts may write below `folder`, their own folder and those in `allow_write`.
 
     With `write` off, plots and exports stay data in the outcome. Rows run on `jobs` processes (None: as many as
@@ -160,25 +164,29 @@ class Session:
         program = Program(modules, state.compiled)
         program.restore(state.declarations)
         checked = set(map(id, program.imported)) if modules.files.keys() <= unchanged else set()
-        steps: list[Step] = []
+        trail: list[Compiled] = []
+        meanings: dict[int, Compiled] = {}
         for node in module.statements:
             if redefine and declares(node):
                 program = redeclared(node, program)
+                meanings |= {id(known): known for known in program.compiled.values()}
             else:
                 # A line that begins with a sign was meant to go on with the one above.
                 stray = node is not module.statements[0] and node.span.text[:1] in "+-−"
                 program.add(node, bare=(redefine or module.source.name.startswith("<")) and not stray)
-            steps += [program.compiled[id(node)].step] if id(node) in program.compiled else []
+            trail += [program.compiled[id(node)]] if id(node) in program.compiled else []
+        steps = tuple(known.step for known in trail)
         program.check_derivations(module.statements)
         checked |= set(map(id, steps))
         changed = [known.step for key, known in program.compiled.items() if known is not state.compiled.get(key)]
         checks = tuple(step for step in (*program.imported, *changed) if id(step) not in checked)
         concepts = {name: found for name, found in program.names.known.items() if isinstance(found, Concept)}
-        plan = Plan(tuple(steps), checks, tuple(program.remarks), program.names.properties(), concepts)
+        plan = Plan(steps, checks, tuple(program.remarks), program.names.properties(), concepts)
         compiled = {
             id(node): program.compiled[id(node)] for node in program.declarations if id(node) in program.compiled
         }
         outcome = Outcome(diagnostics=[*module.diagnostics, *program.diagnostics])
+        state = state._replace(trail=tuple(trail), meanings=tuple(meanings.values()))
         return outcome, plan, state._replace(declarations=tuple(program.declarations), compiled=compiled)
 
     def _fresh_state(self) -> State:

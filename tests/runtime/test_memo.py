@@ -60,3 +60,14 @@ def test_a_refusal_is_kept_too():
         with pytest.raises(EngineError):
             memo.recall("request", refuse)
     assert len(tries) == 1
+
+
+@pytest.mark.parametrize("sink", [False, True])
+def test_a_sweep_of_more_geometries_than_are_kept_solves_each_once_and_keeps_its_order(sink):
+    script = "predict sigma_max on senb(B = [4, 8] mm, rho = [1, 1.5, 2] mm) at 1 .. 90 N step 1 N"
+    live, parts = Session(memo=Memo(capacity=2)), []
+    ran = live.run(script, sink=parts.append if sink else None)
+    assert live.solves == 3
+    found = [(row["B"], row["rho"], row["load"], row["sigma_max"]) for part in parts or ran for row in part.rows]
+    roomy = Session(memo=Memo(capacity=1000)).run(script)[0]
+    assert found == [(row["B"], row["rho"], row["load"], row["sigma_max"]) for row in roomy.rows]

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from notchlang.runtime.memo import Memo
-from notchlang.session import Session
+from notchlang.session import Pipeline
 from notchlang.sources import Source
 from notchlang.tooling import results_file
 from notchlang.tooling.diff.changes import INPUT, RESULT, changes
@@ -20,7 +20,7 @@ TESTS = "tests t on hole(W = 40 mm, B = 5 mm) of PMMA tension {{ rho [mm] P [{}]
 
 
 def snapshot(text):
-    taken, outcome = record(Source("a.notch", text, Path.cwd()), Session(memo=MEMO, write=False))
+    taken, outcome = record(Source("a.notch", text, Path.cwd()), Pipeline(memo=MEMO, write=False))
     assert outcome.status < 2, outcome.diagnostics
     return taken
 
@@ -139,5 +139,5 @@ def test_of_a_long_formula_only_the_change_is_quoted():
 
 
 def test_an_import_that_is_refused_by_its_name_is_an_ordinary_error():
-    _, outcome = record(Source("a.notch", 'import "//./a.notch"', Path.cwd()), Session(memo=MEMO, write=False))
+    _, outcome = record(Source("a.notch", 'import "//./a.notch"', Path.cwd()), Pipeline(memo=MEMO, write=False))
     assert "network share" in outcome.diagnostics[0].message

@@ -72,10 +72,14 @@ def _explain(node: tree.Explain, resolver: Resolver) -> Explain:
 
 
 def _plot(node: tree.Plot, resolver: Resolver) -> Plot:
-    settings = tuple(setups.argument(s.name.name, s.value, resolver) for s in node.settings)
-    return Plot(
-        node.span, _subject(node.subject, resolver), resolver.close(node.against, Context()), settings, node.target
-    )
+    subject, own = node.subject, node.settings
+    if isinstance(subject, tree.Query) and subject.keyword != "on":
+        # The parser gives all of `with` to the query, the plot's scale too.
+        scales = tuple(s for s in subject.clauses.settings if s.name.name == "scale" and isinstance(s.value, tree.Text))
+        rest = tuple(setting for setting in subject.clauses.settings if setting not in scales)
+        subject, own = subject._replace(clauses=subject.clauses._replace(settings=rest)), (*own, *scales)
+    settings = tuple(setups.argument(s.name.name, s.value, resolver) for s in own)
+    return Plot(node.span, _subject(subject, resolver), resolver.close(node.against, Context()), settings, node.target)
 
 
 def _export(node: tree.Export, resolver: Resolver) -> Export:

@@ -9,7 +9,7 @@ from notchlang import session
 from notchlang.results import Outcome, Product
 
 
-class Session(session.Session):
+class Session(session.Pipeline):
     """An ordered list of declarations, and the solves made so far.
 
     Each `run` sees what the earlier ones declared. Declaring a name again replaces it in place, in all that uses it.

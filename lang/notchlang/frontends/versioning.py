@@ -130,10 +130,10 @@ def diff(options: Namespace) -> int:
 
 
 def _record(version: Version, memo: Memo, output: Output) -> tuple[Snapshot | None, Outcome]:
-    from notchlang.session import Session
+    from notchlang.session import Pipeline
     from notchlang.tooling.diff.recording import record
 
-    recorded = record(version.source, Session(memo=memo, progress=output.progress, reader=version.reader, write=False))
+    recorded = record(version.source, Pipeline(memo=memo, progress=output.progress, reader=version.reader, write=False))
     output.progress.clear()
     return recorded
 

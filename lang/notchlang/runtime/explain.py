@@ -16,9 +16,9 @@ from notchlang.plan.expressions import Parameter, Probe, PropertyOf, SettingOf
 from notchlang.plan.statements import Explain, Output, Query, Show
 from notchlang.plan.vocabulary import OPTIONS
 from notchlang.results import Line, Record, Result, Working
+from notchlang.runtime.queries import table_of
 from notchlang.runtime.run import Run
 from notchlang.runtime.show import show
-from notchlang.runtime.steps import query_result
 from notchlang.syntax.tree import Convert, walk
 from notchlang.units import NUMBER
 
@@ -28,7 +28,7 @@ MAX_ROWS = 24
 def explain(step: Explain, run: Run) -> list[Result]:
     subject = step.subject
     if isinstance(subject, Query):
-        result = query_result(subject, run, report=False)
+        result = table_of(subject, run)
         if len(result.records) > MAX_ROWS:
             message = f"this has {len(result.records):,} rows; `explain` takes {MAX_ROWS} at most"
             raise NotchError(message, subject.span, "pick the rows to explain with `where`")

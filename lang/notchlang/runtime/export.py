@@ -13,9 +13,9 @@ from notchlang.figures import Mesh
 from notchlang.plan.statements import Export, Output, Query, Show
 from notchlang.results import Cell, Product, Result
 from notchlang.runtime.pictures import field
+from notchlang.runtime.queries import query_result
 from notchlang.runtime.run import Run
 from notchlang.runtime.show import show
-from notchlang.runtime.steps import query_result
 from notchlang.runtime.targets import target_of
 from notchlang.syntax.tree import Convert, Expr
 

@@ -22,8 +22,8 @@ from notchlang.figures import Axis, Bars, Chart, Figure, Numbers, Panel
 from notchlang.plan.statements import Plot, Query
 from notchlang.results import Product, Result
 from notchlang.runtime.pictures import assessment, calibration, lists, materials, specimen, tables
+from notchlang.runtime.queries import query_result
 from notchlang.runtime.run import Run
-from notchlang.runtime.steps import query_result
 from notchlang.runtime.targets import target_of
 
 PICTURE_FILES = (".svg", ".png", ".pdf")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 from notchlang.diagnostics import NotchError
@@ -18,6 +18,7 @@ from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import Sweep
 
 _CHECKED_ROWS = 500
+_WAITING_ROWS = 10_000
 RowMaker = Callable[[Query, Prediction], Row]
 
 
@@ -34,8 +35,37 @@ def _row(query: Query, prediction: Prediction) -> Row:
     return row_of(prediction, outputs, judge(prediction, (entry.value for entry in outputs)), has_material(query))
 
 
-def predicted_rows(query: Query, sweep: Sweep, run: Run, make: RowMaker = _row) -> Iterator[Row | None]:
-    return run.map(partial(_selected_row, query, make), sweep, query.span)
+def predicted_rows(query: Query, sweep: Sweep, run: Run, make: RowMaker = _row) -> Iterator[Row]:
+    """Those that `where` keeps, in the sweep's order."""
+    # Rows that wait for their turn take memory, which a stream must not.
+    reordered = len(sweep) > run.memo.capacity and not run.dry and not (run.sink and len(sweep) > _WAITING_ROWS)
+    order = sweep.by_geometry() if reordered else range(len(sweep))
+    rows = run.map(partial(_numbered_row, query, make, sweep), order, query.span)
+    kept = False
+    for row in filter(None, _in_turn(rows)):
+        kept = True
+        yield row
+    if query.where and not kept:
+        raise NotchError("`where` leaves no rows", query.where.span, "check the condition against the values swept")
+
+
+def _numbered_row(query: Query, make: RowMaker, sweep: Sweep, run: Run, number: int) -> tuple[int, Row | None]:
+    return number, _selected_row(query, make, run, sweep[number])
+
+
+def _in_turn(rows: Iterable[tuple[int, Row | None]]) -> Iterator[Row | None]:
+    """After Ctrl-C, the rows that were waiting come too."""
+    waiting: dict[int, Row | None] = {}
+    turn = 0
+    try:
+        for number, row in rows:
+            waiting[number] = row
+            while turn in waiting:
+                yield waiting.pop(turn)
+                turn += 1
+    except KeyboardInterrupt:
+        yield from (waiting[number] for number in sorted(waiting))
+        raise
 
 
 def has_material(query: Query) -> bool:
@@ -55,10 +85,7 @@ def sweep_rows(query: Query, run: Run, make: RowMaker) -> Result:
         # A mistake that rows from all over the sweep share is the statement's, and need not be found in each.
         spread = (sweep[i] for i in range(0, len(sweep), len(sweep) // _CHECKED_ROWS))
         result_of(query.keyword, query.span, (_selected_row(query, make, run, case) for case in spread), run)
-    result = result_of(query.keyword, query.span, predicted_rows(query, sweep, run, make), run)
-    if not result.records and query.where:
-        raise NotchError("`where` leaves no rows", query.where.span, "check the condition against the values swept")
-    return result
+    return result_of(query.keyword, query.span, predicted_rows(query, sweep, run, make), run)
 
 
 def _selected_row(query: Query, make: RowMaker, run: Run, case: Case, every: bool = False) -> Row | None:

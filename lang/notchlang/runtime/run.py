@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from notchlang.diagnostics import Diagnostic, NotchError
-from notchlang.engine.errors import EngineError
+from notchlang.engine.errors import EngineError, Refusal
 from notchlang.evaluate.scope import World
 from notchlang.evaluate.values import TABLE, Failed, Pending, Value
 from notchlang.plan.declarations import Named
@@ -14,7 +14,7 @@ from notchlang.plan.statements import Argument, Plan
 from notchlang.results import Product, Result
 from notchlang.runtime.mapping import Workers
 from notchlang.runtime.memo import Memo
-from notchlang.sources import SourceError, Sources, Span
+from notchlang.sources import Sources, Span
 
 if TYPE_CHECKING:
     from notchlang.engine.fields.protocol import Solution
@@ -99,13 +99,11 @@ class Run(World):
         raise Pending
 
     def read(self, reader: Callable[..., Any], path: str, span: Span, options: Mapping[str, Hashable]) -> Any:
-        from notchlang.readers.errors import ReadError
-
         try:
             file = self.sources.data(path, span.source.folder)
             request = (reader, file.name, file.digest, tuple(options.items()))
             return self.memo.recall(request, lambda: reader(file, **options))
-        except (SourceError, ReadError) as error:
+        except Refusal as error:
             raise NotchError(error.message, span, error.hint) from None
 
     def map(self, work: Callable[[Run, Task], Answer], tasks: Sequence[Task], span: Span) -> Iterator[Answer]:

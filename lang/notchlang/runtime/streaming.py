@@ -5,21 +5,33 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 
-from notchlang.diagnostics import NotchError
 from notchlang.plan.statements import Query
 from notchlang.plan.vocabulary import SETTINGS
 from notchlang.results import Cell, Column, Result
 from notchlang.runtime.predict import predicted_rows
+from notchlang.runtime.queries import MAX_FAULTS, diagnostics_of
 from notchlang.runtime.rows import Row, result_of
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import Sweep
 from notchlang.units import LENGTH, Dimension
 
-LONG = 500
+_LONG = 500
 _PART_ROWS, _PART_SECONDS = 200, 1.0
 
 
-def parts_of(query: Query, sweep: Sweep, run: Run) -> Iterator[Result]:
+def is_streamed(query: Query, run: Run) -> bool:
+    return run.sink is not None and query.keyword == "predict" and len(Sweep(query, run)) > _LONG
+
+
+def stream(query: Query, run: Run) -> None:
+    assert run.sink is not None
+    for part in _parts(query, run):
+        run.sink(part)
+        faults = [found for found in diagnostics_of(part) if found.severity == "error"]
+        run.diagnostics += faults[: max(MAX_FAULTS - len(run.diagnostics), 0)]
+
+
+def _parts(query: Query, run: Run) -> Iterator[Result]:
     """Every part has the same columns. Ctrl-C lets the finished rows through before it ends the run."""
     settings = _all_settings(query)
     offset, due = 0, time.monotonic() + _PART_SECONDS
@@ -37,7 +49,7 @@ def parts_of(query: Query, sweep: Sweep, run: Run) -> Iterator[Result]:
         return result
 
     try:
-        for row in filter(None, predicted_rows(query, sweep, run)):
+        for row in predicted_rows(query, Sweep(query, run), run):
             rows.append(row)
             if len(rows) >= _PART_ROWS or time.monotonic() > due:
                 yield part()
@@ -47,8 +59,6 @@ def parts_of(query: Query, sweep: Sweep, run: Run) -> Iterator[Result]:
         raise
     if rows:
         yield part()
-    if not offset and query.where:
-        raise NotchError("`where` leaves no rows", query.where.span, "check the condition against the values swept")
 
 
 def _all_settings(query: Query) -> dict[str, Dimension | None]:

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from notchlang.diagnostics import NotchError
 from notchlang.evaluate.evaluator import evaluate
 from notchlang.evaluate.scope import World
@@ -14,8 +16,10 @@ from notchlang.evaluate.scopes.case import Case, Given
 from notchlang.evaluate.scopes.symbolic import Symbolic
 from notchlang.evaluate.values import MATERIAL, expect_kind
 from notchlang.plan.declarations import Material
-from notchlang.plan.statements import Argument, Load, Query, Setup
+from notchlang.plan.expressions import Local, Parameter
+from notchlang.plan.statements import Argument, Load, Query, Setup, Subject
 from notchlang.sources import Span
+from notchlang.syntax.tree import walk
 
 MAX_ROWS = 100_000
 
@@ -95,6 +99,14 @@ class Sweep(Sequence[Case]):
         load, at, holding = parts.pop("load")
         return Case(self.subject, load=load, at=at, holding=holding, **parts)
 
+    def by_geometry(self) -> Sequence[int]:
+        """The rows' numbers with those of one geometry together, so that they meet its field in the memo."""
+        sizes = _geometric(self.subject)
+        axes = [axis for axis in self.axes if len(axis.choices) > 1]
+        order = sorted(range(len(axes)), key=lambda i: not (axes[i].field == "arguments" and axes[i].name in sizes))
+        numbers = np.arange(self.size).reshape([len(axis.choices) for axis in axes])
+        return range(self.size) if order == sorted(order) else numbers.transpose(order).ravel().tolist()
+
     def variety(self) -> list[Case]:
         """The first row, and one for each file, loading, method, material and option; of a long list, its last."""
         first = [axis.choices[0] for axis in self.axes]
@@ -104,6 +116,21 @@ class Sweep(Sequence[Case]):
                 others = axis.choices[1 if axis.name == "file" or len(axis.choices) <= 50 else -1 :]
                 cases += [self._case([*first[:i], pick, *first[i + 1 :]]) for pick in others]
         return cases
+
+
+def _geometric(subject: Subject) -> set[str]:
+    """The names that the body, the notch or an action rests on, however indirectly. The thickness is seldom one."""
+    shape, given = subject.shape, {argument.name: argument.value for argument in subject.arguments}
+    if shape is None:
+        return {"file"}
+    formulas = {**shape.entries, **shape.parameters, **given}
+    actions = tuple(action for loading in shape.loadings.values() for action in loading.actions)
+    names: set[str] = set()
+    reached: tuple[Any, ...] = (formulas["body"], formulas.get("notch"), actions)
+    while more := {node.name for node in walk(reached) if isinstance(node, Local | Parameter)} - names:
+        names |= more
+        reached = tuple(formulas.get(name) for name in more)
+    return names
 
 
 def _sizes(load: Load, world: World) -> Iterable[tuple[Any, ...]]:

@@ -11,7 +11,7 @@ from notchlang.compiler.program import declares
 from notchlang.evaluate.values import TABLE
 from notchlang.plan.declarations import Named
 from notchlang.results import Outcome, Record, Result
-from notchlang.session import Session
+from notchlang.session import Pipeline
 from notchlang.sources import DataFile, Source, SourceError, Sources, Span, locate
 from notchlang.syntax import tree
 from notchlang.syntax.parser import parse
@@ -24,7 +24,7 @@ from notchlang.units import standard_unit
 GIVEN_DIGITS, FOUND_DIGITS = 6, 5
 
 
-def record(source: Source, session: Session) -> tuple[Snapshot | None, Outcome]:
+def record(source: Source, session: Pipeline) -> tuple[Snapshot | None, Outcome]:
     """There is no snapshot of a script that does not parse."""
     outcome = session.run(source, redefine=False)
     scripts: set[Path] = set()
@@ -68,7 +68,7 @@ def _place(span: Span) -> tuple[str, Path, int]:
     return span.source.name, span.source.folder, span.end
 
 
-def _tables(session: Session, outcome: Outcome) -> dict[tuple[str, Path, int], list[Result]]:
+def _tables(session: Pipeline, outcome: Outcome) -> dict[tuple[str, Path, int], list[Result]]:
     """Each table goes with the first statement that has it: `let`, rather than the `show` that prints it."""
     values = session.last_run.values.items() if session.last_run else ()
     kept = [
