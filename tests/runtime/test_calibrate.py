@@ -86,3 +86,8 @@ def test_a_fit_warns_on_another_field_than_its_own():
 def test_a_test_far_from_the_fit_is_named():
     script = f"tests t on {ON} {{ rho [mm] P [N]; 0.25 124; 0.25 126; 0.25 60; 0.25 125 }}\n"
     assert "test 3 of t (60 N)" in warnings(script + "calibrate f using MTS on t with distance = 0.2 mm")
+
+
+def test_a_stress_that_serves_only_to_estimate_the_distance_is_not_fitted():
+    found = row(synthetic("FAD", 0.08, 120) + "calibrate f using FAD on t")
+    assert (found["distance"], found["sigma_c"]) == (pytest.approx(0.08, rel=1e-3), None)

@@ -19,7 +19,7 @@ from notchlang.evaluate.table import Table, cell_of, fault_of, notes_of
 from notchlang.evaluate.values import ANY, TABLE, Absent, Failed, Missing, Origin, Value, refusal
 from notchlang.plan.declarations import Calibration, Material
 from notchlang.plan.expressions import SettingOf
-from notchlang.plan.statements import Method
+from notchlang.plan.statements import Argument, Method
 from notchlang.plan.vocabulary import OPTIONS, SETTINGS
 from notchlang.results import Column, Record
 from notchlang.runtime.compare import PERCENT
@@ -40,6 +40,7 @@ class _Task(NamedTuple):
     name: str
     method: Method
     settings: Mapping[str, Given]
+    free: list[str]
     material: Material
     sense: str
     groups: list[Geometry]
@@ -63,7 +64,7 @@ def calibrate(declared: Calibration, run: Run) -> Value:
         site = Prediction(run, case._replace(settings=settings)).sites[0]
         pools.setdefault((case.material, "tension" if site.lacking else site.found()[1].sense), []).append(group)
     tasks = [
-        _Task(declared.name, method, settings, *key, groups)
+        _Task(declared.name, method, settings, _free(method, settings), *key, groups)
         for key, groups in pools.items()
         for method in query.methods
     ]
@@ -73,10 +74,17 @@ def calibrate(declared: Calibration, run: Run) -> Value:
 
 
 def _free(method: Method, settings: Mapping[str, Given]) -> list[str]:
-    criterion = method.criterion
-    read = {node.name for node in walk((criterion.fails, *criterion.entries.values())) if isinstance(node, SettingOf)}
-    fixed = {*settings, *(method.concept.entries if method.concept else ())}
-    return [name for name in _FITTED if name in read and name not in fixed]
+    """The settings to fit: those that nothing fixes, and that the condition still reads once all of them are set."""
+    concept = method.concept.entries if method.concept else {}
+    free = [name for name in _FITTED if name not in settings and name not in concept]
+    stated = {name: given.source.value for name, given in settings.items() if isinstance(given.source, Argument)}
+    read: set[str] = set()
+    formulas = [method.criterion.fails]
+    while more := {node.name for node in walk(tuple(formulas)) if isinstance(node, SettingOf)} - read:
+        read |= more
+        layers = (stated, concept, method.criterion.entries)
+        formulas = [next((layer[name] for layer in layers if name in layer), None) for name in more.difference(free)]
+    return [name for name in free if name in read]
 
 
 def _fit(run: Run, task: _Task) -> tuple[Row, Fit]:
@@ -130,11 +138,10 @@ def _fit(run: Run, task: _Task) -> tuple[Row, Fit]:
 
 def _trial(task: _Task, distance: float, stress: float) -> dict[str, Value]:
     values = {"distance": distance, "sigma_c": stress}
-    return {name: Value(values[name], SETTINGS[name].kind) for name in _free(task.method, task.settings)}
+    return {name: Value(values[name], SETTINGS[name].kind) for name in task.free}
 
 
 def _search(task: _Task, rows: Sequence[Prediction], alike: list[list[int]]) -> engine.Fitted:
-    free = _free(task.method, task.settings)
     crossings = rows[0].option("fit") == "crossings"
     if rows[0].world.dry:
         for row in rows:
@@ -152,7 +159,7 @@ def _search(task: _Task, rows: Sequence[Prediction], alike: list[list[int]]) -> 
             [math.nan if load.absent or not load.data else math.log(load.data / test) for load, test in loads]
         )
 
-    fixed = [None if name in free else 1.0 for name in _FITTED]
+    fixed = [None if name in task.free else 1.0 for name in _FITTED]
     return engine.Calibration(misfit, alike, longest, *fixed).fit(crossings)
 
 
