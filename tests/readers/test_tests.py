@@ -183,3 +183,8 @@ def test_a_size_measured_after_the_test_still_gets_its_warning():
 
 def test_the_note_on_a_table_with_no_roles_is_whole():
     assert read_table(file("a,b\n1,2\n3,4\n"), {}).notes == ("`f.csv`, rows 2 to 3",)
+
+
+def test_statistics_after_the_name_of_a_batch_are_no_tests():
+    table = read("Batch,Specimen,By,P [N]\nDry,1,SD,100\nDry,2,MW,110\nDry,Mean,,105\nDry,Std,,7\nWet,3,SD,90\n")
+    assert column(table, "P") == [100, 110, 90]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import NamedTuple
 
 from notchlang.readers import words
@@ -29,14 +30,16 @@ def familiar(cells: Sequence[object]) -> int:
 
 
 def is_heading(row: Row, following: list[Row]) -> bool:
-    """Whether a row is a heading although it holds numbers: notes typed beside it, or `1` as a unit."""
+    """Whether a row is a heading although it holds numbers: notes beside it, `1` as a unit, or repeats 1, 2, 3."""
     if row.size > 1 or len(row.filled) == len(row.numbers):
         return False
     for below in following:
         cells = [str(row.cell(i)).removesuffix(".0") for i in below.numbers]
         if len(cells) > 1 and "1" in cells and all(bare_unit(c) and c != "-" for c in cells) and {*cells} != {"1"}:
             return True
-        if row.numbers != below.numbers and familiar(cells) > 1:
+        counts = [cell for cell in cells if is_number(cell)]
+        is_counting = len(counts) > 1 and counts == [str(k + 1) for k in range(len(counts))]
+        if row.numbers != below.numbers and familiar(cells) + is_counting > 1:
             return True
     return False
 
@@ -60,6 +63,10 @@ def read_headings(above: list[Row], body: Row, spaced: bool) -> tuple[list[Headi
     ]
     best = sure[-1] if sure else max(covering or of_names, key=lambda k: (familiar(under[k]), k), default=-1)
     names = cells[best] if best >= 0 else []
+    if best > 0 and not above[best - 1].numbers and len(under[best - 1]) > 1:
+        # Over `Specimen 1` and `Specimen 2` stands `Load [N]`, and the other columns are named in that upper row.
+        tiers = zip_longest(names, cells[best - 1], fillvalue="")
+        names = [lower or (upper if _has_name_and_unit(upper) else "") for lower, upper in tiers]
     units = next((cells[k] for k in reversed(of_units) if k >= best - 1), [])
     width = max(len(names), len(units))
     headings = [_heading(*(row[i] if i < len(row) else "" for row in (names, units))) for i in range(width)]

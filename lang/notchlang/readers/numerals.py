@@ -51,6 +51,10 @@ def is_number(cell: Cell) -> bool:
     return any(pattern.fullmatch(numeral) for pattern in _NUMERALS.values())
 
 
+def as_text(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
 def to_number(numeral: str, mark: str) -> float | None:
     return float(_for_python(numeral, mark)) if _NUMERALS[mark].fullmatch(numeral) else None
 

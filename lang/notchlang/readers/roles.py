@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from itertools import takewhile
 
 from notchlang.diagnostics import closest, listing
 from notchlang.readers import words
-from notchlang.readers.channels import ambiguous, argument_for, listed, matching, named_column
+from notchlang.readers.channels import ambiguous, argument_for, listed, matching
 from notchlang.readers.errors import ReadError
+from notchlang.readers.repeats import alike, check_lists, each, named_columns, offer
 from notchlang.readers.table import Column, Table
 from notchlang.units import ANGLE, LENGTH, Dimension, describe
 
 Roles = Mapping[str, Dimension | None]
+# The column of each name, or its columns where repeats stand side by side.
+Assigned = dict[str, list[Column]]
 
 # A test is known by one of these. The first wins where both would only be guessed.
 _OUTCOMES = ("P", "sigma_N")
@@ -20,7 +24,7 @@ _OUTCOMES = ("P", "sigma_N")
 
 def fit(table: Table, roles: Roles, wanted: Mapping[str, object]) -> int:
     """Highest for a table that has an outcome and every column that the user names."""
-    named = sum(bool(matching(table, column)) for column in wanted.values())
+    named = sum(all(matching(table, column) for column in each(columns)) for columns in wanted.values())
     has_outcome = any(
         role in wanted or any(_is_called(c, role, roles) or _means(c, role, roles) for c in table.columns)
         for role in _OUTCOMES
@@ -29,33 +33,56 @@ def fit(table: Table, roles: Roles, wanted: Mapping[str, object]) -> int:
     return 2 * named + has_outcome
 
 
-def assign_roles(table: Table, roles: Roles, wanted: Mapping[str, object]) -> tuple[dict[str, Column], list[str]]:
+def assign_roles(table: Table, roles: Roles, wanted: Mapping[str, object]) -> tuple[Assigned, list[str]]:
     """Columns by argument, else by exact name, else by another case or a synonym; and warnings."""
-    assigned = {name: named_column(table, name, column, roles.get(name)) for name, column in wanted.items()}
+    assigned = {name: named_columns(table, name, columns, roles.get(name)) for name, columns in wanted.items()}
     warnings = []
     for matches in (_is_called, _differs_in_case, _means):
         for role in sorted(roles, key=lambda role: role != _OUTCOMES[0]):
             if role in assigned or (matches is _means and role in _OUTCOMES and assigned.keys() & {*_OUTCOMES}):
                 continue
-            found = [c for c in table.columns if c not in assigned.values() and matches(c, role, roles)]
+            found = [column for column in _free(table, assigned) if matches(column, role, roles)]
             if len(found) > 1:
-                raise ambiguous(table, role, found)
+                error = ambiguous(table, role, found)
+                raise ReadError(error.message, error.hint + (offer(role, found) if role in _OUTCOMES else ""))
             if found:
-                assigned[role] = found[0]
+                assigned[role] = found
             # Standards differ: b is a width in one, and B a thickness in another.
             if found and matches is _differs_in_case and len(role) == 1 and roles[role] == LENGTH:
                 warnings.append(
                     f"{table.name}: {found[0]} was taken as `{role}`; "
                     f"write `{role} = {argument_for(found[0])}` if that is right, or give the column another role"
                 )
-    outcomes = [role for role in _OUTCOMES if role in roles]
-    if outcomes and not assigned.keys() & {*outcomes}:
-        likely = [c for c in table.columns if c.unit and c.unit.dimension == roles[outcomes[0]]] or table.columns[-1:]
+    if outcomes := [role for role in _OUTCOMES if role in roles]:
+        warnings += _check_outcome(table, assigned, outcomes, roles)
+    elif assigned:
+        check_lists(assigned, max(assigned, key=lambda name: len(assigned[name])))
+    return assigned, warnings
+
+
+def _check_outcome(table: Table, assigned: Assigned, outcomes: list[str], roles: Roles) -> list[str]:
+    """There must be a load, and it must not be one of several repeats of which the others go unread."""
+    role = next((role for role in outcomes if role in assigned), outcomes[0])
+    free = [column for column in _free(table, assigned) if column.is_numeric]
+    likely = [column for column in free if column.unit and column.unit.dimension == roles[role]]
+    possible = likely + [column for column in free if not column.unit]
+    if role not in assigned:
+        repeats = max((alike(column, possible) for column in possible), key=len, default=[])
+        example = f"`{role} = {argument_for((likely or table.columns[-1:])[0])}`"
         raise ReadError(
             f"{table.name} has no column that is plainly {listing((f'`{role}`' for role in outcomes), 'or')}",
-            f"its columns are {listed(table.columns)}; name one, as in `{outcomes[0]} = {argument_for(likely[0])}`",
+            f"its columns are {listed(table.columns)}; name one, as in {example}"
+            + offer(role, repeats if len(repeats) > 1 else likely),
         )
-    return assigned, warnings
+    check_lists(assigned, role)
+    first, *others = assigned[role]
+    beside = takewhile(lambda c: c in possible and not c.name, table.columns[table.columns.index(first) + 1 :])
+    unread = (alike(first, possible) or list(beside)) if first.name and not others else []
+    return [f"{table.name}: only {first} was read as `{role}`{offer(role, [first, *unread])}"] if unread else []
+
+
+def _free(table: Table, assigned: Assigned) -> list[Column]:
+    return [column for column in table.columns if not any(column in columns for columns in assigned.values())]
 
 
 def _symbol(name: str) -> str:
@@ -87,11 +114,11 @@ def _could_be(column: Column, role: str, roles: Roles) -> bool:
     return len(column.words) > 1 or (not column.unit_text and column.words == role.lower() and column.is_numeric)
 
 
-def label_names(table: Table, assigned: dict[str, Column], roles: Roles) -> dict[str, Column]:
+def label_names(table: Table, assigned: Assigned, roles: Roles) -> Assigned:
     """The other columns, under names that can be typed in the language."""
-    labels: dict[str, Column] = {}
-    for column in table.columns:
-        if column in assigned.values() or not column.sample:
+    labels: Assigned = {}
+    for column in _free(table, assigned):
+        if not column.sample:
             continue
         stem = "_".join(re.findall(r"[A-Za-z0-9]+", words.spelt_out(column.name)))
         stem = stem if stem[:1].isalpha() else f"column_{stem or column.index + 1}"
@@ -99,15 +126,15 @@ def label_names(table: Table, assigned: dict[str, Column], roles: Roles) -> dict
         while name in labels or name in assigned or name in roles:
             count += 1
             name = f"{stem}_{count}"
-        labels[name] = column
+        labels[name] = [column]
     return labels
 
 
-def unmatched(table: Table, assigned: dict[str, Column], roles: Roles) -> list[str]:
+def unmatched(table: Table, assigned: Assigned, roles: Roles) -> list[str]:
     """A measured size that is taken for a label leaves the nominal size in force, so each gets a warning."""
     warnings = []
-    for column in table.columns:
-        if column in assigned.values() or not column.is_numeric:
+    for column in _free(table, assigned):
+        if not column.is_numeric:
             continue
         sizes = [role for role in roles if roles[role] in (LENGTH, ANGLE)]
         free = [role for role in sizes if role not in assigned]

@@ -19,8 +19,8 @@ from notchlang.readers.unit_names import find_unit
 from notchlang.sources import DataFile
 from notchlang.units import FORCE, STRESS, Dimension
 
-# What an argument takes: a quantity, a text, or a name or a number counted from 1.
-OptionKind = Dimension | Literal["text", "column"]
+# What an argument takes: a quantity, a text, a name or a number counted from 1, or also a list of those.
+OptionKind = Dimension | Literal["text", "column", "columns"]
 Options = Mapping[str, Any]
 
 FILE_OPTIONS: dict[str, OptionKind] = {

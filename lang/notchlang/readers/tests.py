@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+from notchlang.diagnostics import listing
 from notchlang.readers import words
 from notchlang.readers.channels import AS_WRITTEN, Channel, empty_cell, with_unit
 from notchlang.readers.errors import ReadError
-from notchlang.readers.numerals import Cell, is_number
-from notchlang.readers.roles import assign_roles, fit, label_names, unmatched
+from notchlang.readers.numerals import Cell, as_text, is_number
+from notchlang.readers.repeats import in_repeat
+from notchlang.readers.roles import Assigned, Roles, assign_roles, fit, label_names, unmatched
+from notchlang.readers.screening import is_absent, screen
 from notchlang.readers.table import Column, Table
 from notchlang.readers.tables import (
     FILE_OPTIONS,
@@ -23,12 +25,10 @@ from notchlang.readers.tables import (
 )
 from notchlang.readers.unit_names import find_unit
 from notchlang.sources import DataFile
-from notchlang.units import Dimension
+from notchlang.units import Dimension, Unit
 
-# Beside these, `NAME = column` and `NAME_unit = text`, for any role or new label.
+# Beside these, `NAME = column`, `NAME = [columns]` and `NAME_unit = text`, for any role or new label.
 OPTIONS: dict[str, OptionKind] = FILE_OPTIONS
-
-_STATISTICS = ("x", "s", "ν", "v", "n")
 
 
 class TestColumn(NamedTuple):
@@ -56,7 +56,7 @@ class TestTable(NamedTuple):
     warnings: tuple[str, ...]
 
 
-def read_table(file: DataFile, roles: Mapping[str, Dimension | None], /, **options: Any) -> TestTable:
+def read_table(file: DataFile, roles: Roles, /, **options: Any) -> TestTable:
     wanted = {name: value for name, value in options.items() if name not in OPTIONS and not name.endswith("_unit")}
     tables = find_tables(file, options, lambda earlier, later: "table" not in options)
     table, warnings = pick_table(tables, options, lambda table: fit(table, roles, wanted))
@@ -67,27 +67,34 @@ def read_table(file: DataFile, roles: Mapping[str, Dimension | None], /, **optio
             raise ReadError(f"`{argument}` is given, but {table.name} has no column for it")
     warnings += doubts + unmatched(table, assigned, roles) + _other_rows(table, tables, options)
 
-    cells = {name: column.cells() for name, column in named.items()}
-    kept, left_out = _sort_rows(table, named, cells, roles)
-    columns, values, chosen, remarks = [], {}, [], []
-    for name, column in sorted(named.items(), key=lambda item: item[1].index):
-        texts = [cells[name][position] for position in kept]
-        channel = _channel(name, column, texts, roles, options)
-        values[name] = [
-            _value(channel or column, cell, at, name in roles) for cell, at in zip(texts, kept, strict=True)
-        ]
-        has_unit = channel is not None and channel.unit.text not in ("", "-")
+    tests, left_out = screen(table, named, roles)
+    rows = [TestRow(int(table.lines[position]), {}) for position, _ in tests]
+    columns, chosen, remarks = [], [], []
+    for name, sources in sorted(named.items(), key=lambda item: item[1][0].index):
+        places = [(in_repeat(sources, repeat), position) for position, repeat in tests]
+        channels, values = _read(name, sources, places, roles, options)
+        for row, value in zip(rows, values, strict=True):
+            row.cells[name] = value
+        unit = channels[0].unit if channels else None
+        has_unit = unit is not None and unit.text not in ("", "-")
         if has_unit and name not in roles:
-            # A name of the user's own makes it a condition, whatever its heading says.
-            has_unit = name in assigned or not words.RESULT.search(column.words)
-            if roles and len(set(values[name])) > 1:
-                remarks.append(_on_repeats(column, has_unit))
-        columns.append(TestColumn(name, channel.unit.dimension if channel else None, has_unit))
+            has_unit = _is_condition(name, named, assigned)
+            if roles and len(set(values)) > 1:
+                remarks.append(_on_repeats(sources[0], has_unit))
+        columns.append(TestColumn(name, unit.dimension if unit else None, has_unit))
         if name in assigned:
-            chosen.append(f"{name} is {channel or column}")
-    rows = [TestRow(int(table.lines[at]), {name: values[name][k] for name in values}) for k, at in enumerate(kept)]
+            chosen.append(f"{name} is {listing(map(str, channels or sources))}")
     warnings += _unlabelled_mean(table, rows, roles)
     return TestTable(tuple(columns), tuple(rows), (*how_read(table, chosen), *left_out, *remarks), tuple(warnings))
+
+
+def _is_condition(label: str, named: Assigned, assigned: Assigned) -> bool:
+    """A name of the user's own makes a column a condition, whatever its heading says. A list is of results."""
+    column, *others = named[label]
+    if label in assigned:
+        return not others
+    is_statistic = words.SUMMARY.search(column.words) and any(len(columns) > 1 for columns in named.values())
+    return not (is_statistic or words.RESULT.search(column.words))
 
 
 def _on_repeats(column: Column, is_condition: bool) -> str:
@@ -112,66 +119,33 @@ def _other_rows(table: Table, tables: list[Table], options: Options) -> list[str
     return found
 
 
-def _unlabelled_mean(table: Table, rows: list[TestRow], roles: Mapping[str, Dimension | None]) -> list[str]:
-    labelled = [any(cell is not None for name, cell in row.cells.items() if name not in roles) for row in rows]
-    if len(rows) > 2 and all(labelled[:-1]) and not labelled[-1]:
+def _unlabelled_mean(table: Table, rows: list[TestRow], roles: Roles) -> list[str]:
+    labelled = {row.line for row in rows for name, cell in row.cells.items() if name not in roles and cell is not None}
+    if len(labelled) > 1 and {row.line for row in rows} - labelled == {rows[-1].line}:
         return [f"{table.name}, row {rows[-1].line} alone has no label: if it is no test, label it `Mean`"]
     return []
 
 
-def _sort_rows(
-    table: Table, named: dict[str, Column], cells: dict[str, list[Cell]], roles: Mapping[str, Dimension | None]
-) -> tuple[list[int], list[str]]:
-    """The positions of the rows that are tests, and notes on those that are not."""
-    kept: list[int] = []
-    reasons: dict[str, list[int]] = {}
-    numeric = [name for name in named if roles.get(name) is not None]
-    flags = [name for name, column in named.items() if words.VALIDITY.fullmatch(column.words)]
-    everything = [column.cells() for column in table.columns]
-    is_summary = False
-    for position, row in enumerate(zip(*everything, strict=True)):
-        texts = [cell for cell in row if isinstance(cell, str) and cell and not is_number(cell)]
-        first = texts[0] if texts else ""
-        # Zwick's statistics are x̄, s and ν. Such letters count only below a mean, for they also label specimens.
-        is_summary = (
-            first in ("x̄", "x̅")
-            or bool(words.SUMMARY.search(words.plain(first)))
-            or (is_summary and first in _STATISTICS)
-        )
-        if is_summary:
-            reason = "as statistics"
-        elif any(words.INVALID.search(words.plain(text)) for text in texts) or any(
-            words.NO.fullmatch(words.plain(_text(cells[name][position]))) for name in flags
-        ):
-            reason = "as not valid"
-        elif any(_is_absent(cells[name][position]) for name in numeric):
-            reason = "for want of a value"
-        elif sum(cell != "" for cell in row) == 1 < len(row) and all(cells[name][position] == "" for name in numeric):
-            reason = "as holding only a label"
-        else:
-            kept += [position] if any(cell != "" for cell in row) else []
-            continue
-        reasons.setdefault(reason, []).append(int(table.lines[position]))
-    notes = [f"{table.name}: left out {reason}: {rows_named(lines)}" for reason, lines in reasons.items()]
-    if not kept:
-        raise ReadError(f"{table.name} has no valid test", "; ".join(notes))
-    return kept, notes
+def _read(
+    name: str, sources: list[Column], places: list[tuple[Column, int]], roles: Roles, options: Options
+) -> tuple[list[Channel], list[float | str | None]]:
+    """How each of a name's columns is read (no channels for text), and the value at each column and position."""
+    cells = {column: column.cells() for column in sources}
+    found = [_channel(name, c, [cells[c][at] for column, at in places if column is c], roles, options) for c in sources]
+    channels = [channel for channel in found if channel] if all(found) else []
+    if len({channel.unit.dimension for channel in channels}) > 1:
+        hint = "a list is for repeats of one quantity"
+        raise ReadError(f"{sources[0].table.name}: `{name}` lists {listing(map(str, channels))}", hint)
+    units = dict(channels)
+    return channels, [_value(c, units.get(c), cells[c][at], at, required=name in roles) for c, at in places]
 
 
-def _is_absent(cell: Cell) -> bool:
-    if not isinstance(cell, str) or cell.startswith("#"):
-        return False
-    return bool(re.fullmatch(r"[-–—/]+", cell) or words.ABSENT.fullmatch(words.plain(cell)))
-
-
-def _channel(
-    name: str, column: Column, cells: list[Cell], roles: Mapping[str, Dimension | None], options: Options
-) -> Channel | None:
+def _channel(name: str, column: Column, cells: list[Cell], roles: Roles, options: Options) -> Channel | None:
     """How a column's numbers are read; None for a column of text."""
     if name in roles:
         dimension = roles[name]
         return None if dimension is None else with_unit(column, name, dimension, options)
-    filled = [cell for cell in cells if cell != "" and not _is_absent(cell)]
+    filled = [cell for cell in cells if cell != "" and not is_absent(cell)]
     stated = options.get(f"{name}_unit", column.unit_text)
     if stated and stated != "-" and any(map(is_number, filled)):
         return Channel(column, find_unit(stated) or AS_WRITTEN._replace(text=stated))
@@ -180,16 +154,9 @@ def _channel(
     return Channel(column, AS_WRITTEN) if filled and is_count else None
 
 
-def _value(source: Channel | Column, cell: Cell, position: int, required: bool) -> float | str | None:
-    column = source.column if isinstance(source, Channel) else source
+def _value(column: Column, unit: Unit | None, cell: Cell, position: int, required: bool) -> float | str | None:
     if cell == "" and required:
         raise ReadError(empty_cell(column, position).message, "fill it in, or write `n.a.` to leave the test out")
-    if cell == "" or (not required and _is_absent(cell)):
+    if cell == "" or (not required and is_absent(cell)):
         return None
-    if isinstance(source, Column):
-        return _text(cell)
-    return column.value(cell, position, source.unit)
-
-
-def _text(cell: Cell) -> str:
-    return cell if isinstance(cell, str) else f"{cell:.15g}"
+    return column.value(cell, position, unit) if unit else as_text(cell)

@@ -72,6 +72,7 @@ SUMMARY = _any(
     r" ^(mittel(wert)?|standardabw\w*|stabw|moyenne|ecart_type|promedio|desviacion|deviazione|среднее)>"
     r" ^(平均|標準偏差|标准差|最大値?$|最小値?$|合計|평균)"
 )
+MEAN = _any(r"^(mean|average|avg|mittel(wert)?|moyenne|promedio|среднее|平均値?|평균)(_value)?(_n_\d+)?$")
 VALIDITY = re.compile(r"valid|validity|is valid|gultig|valide|valido|included?")
 NO = re.compile(r"no?|false|0|nein|non|falsch|faux")
 # What a test gave beside its load, as against what it was run at.

@@ -75,6 +75,15 @@ def test_tests_from_a_file(folder):
     assert found["P"] == pytest.approx([72.1 / 0.48, 72.1 / 0.24])
 
 
+def test_repeats_side_by_side(folder):
+    (folder / "wide.csv").write_text("B [mm],P1 [N],P2 [N]\n5,100,120\n10,300,\n", encoding="utf-8")
+    tests = f'tests t on {BAR} of PMMA from read_table("wide.csv"'
+    assert '`P = ["P1", "P2"]`' in error(f"{tests})", folder)
+    for columns in ('["P1", "P2"]', "2 .. 3 step 1"):
+        (found,) = outcome(f"{tests}, P = {columns})\ncompare NetSection on t", folder)
+        assert (found["B"], found["n"], found["P_exp"]) == ([5, 10], [2, 1], pytest.approx([110, 300]))
+
+
 def test_a_stress_path_stands_in_for_a_shape(folder):
     script = (
         'specimen part = stress_path("sharp.csv", load = 2 kN)\n'

@@ -32,26 +32,31 @@ from notchlang.units import Dimension
 
 if TYPE_CHECKING:
     from notchlang.readers.curve import Curve
+    from notchlang.readers.tables import OptionKind
     from notchlang.readers.tests import TestTable
 
 Arguments = Mapping[str, tuple[Value, Span]]
 
 
-def reader_options(reader: str, arguments: Arguments, kinds: Mapping[str, Any]) -> dict[str, Hashable]:
-    """Plain values for a reader, whose `kinds` are dimensions, "text", or "column": a name or a number."""
+def reader_options(reader: str, arguments: Arguments, kinds: Mapping[str, OptionKind]) -> dict[str, Hashable]:
+    """Plain values for a reader, each checked against what the reader takes under its name."""
     options: dict[str, Hashable] = {}
     for name, (value, span) in arguments.items():
         if name not in kinds:
             raise NotchError(f"`{reader}` has no argument `{name}`", span, suggest(name, kinds))
-        data = constant(value, f"`{name}`", span)
-        if kinds[name] == "column" and isinstance(data, float) and data.is_integer() and value.unit is None:
-            options[name] = int(data)
+        if kinds[name] == "columns" and value.is_list:
+            options[name] = tuple(_option(name, item, span, "column") for item in value.items)
         else:
-            expect_kind(
-                value, kinds[name] if isinstance(kinds[name], Dimension) else TEXT, f"`{name}`", span, f"{name} = "
-            )
-            options[name] = data
+            options[name] = _option(name, value, span, kinds[name])
     return options
+
+
+def _option(name: str, value: Value, span: Span, kind: OptionKind) -> Any:
+    data = constant(value, f"`{name}`", span)
+    if kind in ("column", "columns") and isinstance(data, float) and data.is_integer() and value.unit is None:
+        return int(data)
+    expect_kind(value, kind if isinstance(kind, Dimension) else TEXT, f"`{name}`", span, f"{name} = ")
+    return data
 
 
 def constant(value: Value, what: str, span: Span) -> Any:
@@ -153,9 +158,9 @@ def _table(call: Builtin, scope: Scope, evaluate: Evaluate) -> Value:
     from notchlang.readers.tests import OPTIONS
 
     path, arguments = _call(call, scope, evaluate)
-    kinds = {name: "text" if name.endswith("_unit") else "column" for name in arguments} | OPTIONS
+    kinds: dict[str, OptionKind] = {name: "text" if name.endswith("_unit") else "columns" for name in arguments}
     scope.world.read(_exists, path, call.span, {})
-    return Value(FileTable(scope.world, path, call.span, reader_options(call.name, arguments, kinds)), TABLE)
+    return Value(FileTable(scope.world, path, call.span, reader_options(call.name, arguments, kinds | OPTIONS)), TABLE)
 
 
 def _exists(_: Any) -> bool:
