@@ -18,6 +18,7 @@ lines += [f"{6000 * e:.1f},{100 * e:.3f},{40 * s:.1f}" for e, s in zip(strains, 
 
 # Bend bars that break by the line method at 0.2 mm and 120 MPa, with 3 % scatter, as a lab would list them.
 lines = ["Specimen;rho [mm];B [mm];Fmax [N]"]
+repeats: dict[float, list[str]] = {}
 for number, rho in enumerate(np.repeat([0.25, 0.5, 1, 2], 3), 1):
     predicted = notchlang.run(
         f"predict P using MS on senb(W = 10 mm, a = 5 mm, rho = {rho} mm, B = 4 mm) bending"
@@ -25,4 +26,9 @@ for number, rho in enumerate(np.repeat([0.25, 0.5, 1, 2], 3), 1):
     )
     load = predicted[0]["P"][0] * noise.normal(1, 0.03)
     lines.append(f"B{number};{rho:g};4;{load:.1f}".replace(".", ","))
+    repeats.setdefault(rho, []).append(f"{load:.1f}")
 (FOLDER / "loads.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+# The same loads, with the repeats side by side.
+lines = ["rho [mm],Specimen 1,Specimen 2,Specimen 3", *(f"{rho:g},{','.join(loads)}" for rho, loads in repeats.items())]
+(FOLDER / "repeats.csv").write_text("\n".join(lines) + "\n", encoding="utf-8")

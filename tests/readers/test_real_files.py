@@ -76,3 +76,15 @@ def test_paths(shared, name):
         assert path.distances[-1] == pytest.approx(1e3 * entry["distance_last"])
         assert 1e6 * path.stresses[[0, -1]] == pytest.approx([column["first"], column["last"]])
         assert np.argmax(path.stresses) + 1 == column["peak_row"]
+
+
+@pytest.mark.parametrize("name", ["zwick-french.TRA", "shimadzu-japanese.csv"])
+def test_sizes_come_from_the_preamble(shared, name):
+    data, entry = load(shared, "curves", name)
+    assert read_curve(data).figure("SED").value == pytest.approx(entry["derived"]["area_to_peak_MPa"], rel=1e-5)
+
+
+def test_a_cube_does_not_say_which_faces_were_loaded(shared):
+    with pytest.raises(ReadError, match="`area`") as refusal:
+        read_curve(load(shared, "curves", "mts-german-compression.dat")[0]).figure("sigma_u")
+    assert "Breite [mm]: 150" in refusal.value.hint

@@ -95,10 +95,12 @@ def read_curve(file: DataFile, **options: Any) -> Curve:
     choice(options, "toe", "keep", "remove")
     choice(options, "integrate", "engineering", "true")
     tables = find_tables(file, options, goes_on)
-    table, others = pick_table(tables, options, lambda table: curve_columns.fit(table, options))
+    fits = {table: curve_columns.fit(table, options) for table in tables}
+    table, others = pick_table(tables, options, fits.__getitem__)
+    is_alone = not any(t is not table and t.sheet == table.sheet and fits[t] >= fits[table] for t in tables)
     check_whole(table, tables, options)
     try:
-        test = Recording(table, options)
+        test = Recording(table, options, is_alone)
     except EngineError as error:
         raise ReadError(f"{table.name}: {error.message}", error.hint) from None
     return Curve(file.name, test, how_read(table, _chosen(test), table.statistics) + others + test.notes)
@@ -110,13 +112,20 @@ def _chosen(test: Recording) -> list[str]:
         (test.load_role, test.load, "area", AREA),
         (test.deformation_role, test.deformation, "gauge", LENGTH),
     ):
-        if channel is None:
-            continue
-        scale = ""
-        if size in test.options:
-            is_used = role in ("force", "displacement")
-            scale = (
-                f" over {spell(test.options[size], dimension)}" if is_used else f" (as it stands, not from `{size}`)"
-            )
-        chosen.append(f"{role} is {channel}{scale}")
+        if channel:
+            chosen.append(f"{role} is {channel}{_scale(test, role, size, dimension)}")
     return [*chosen, "in compression"] if test.compression else chosen
+
+
+def _scale(test: Recording, role: str | None, name: str, dimension: Dimension) -> str:
+    """What a column is divided by, and whose figure that is."""
+    size, stated = test.size(name), test.stated[name]
+    if size is None:
+        return ""
+    if role not in ("force", "displacement"):
+        return f" (as it stands, not from `{name}`)"
+    over = f" over {spell(size, dimension)}"
+    if name not in test.options:
+        return f"{over} (from the file's {stated.source}; `{name}` overrules that)"
+    is_other = stated.value and not math.isclose(stated.value, size, rel_tol=0.005)
+    return f"{over} (the file says {stated.source})" if is_other else over

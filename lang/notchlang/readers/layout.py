@@ -18,6 +18,8 @@ from notchlang.readers.numerals import is_number
 from notchlang.readers.rows import Row, Sheet
 from notchlang.readers.unit_names import find_unit
 
+_LONGEST_PREAMBLE = 500
+
 
 class Block(NamedTuple):
     """Rows under one set of headings. `body` is a typical one; `above` is the preamble; `left_out` may hold numbers."""
@@ -46,8 +48,9 @@ def find_blocks(sheet: Sheet) -> Iterator[Block]:
         left_out = [row for row in above[-3:] + rows[:stop] if _is_commented_out(row, body)]
         left_out += [row for row in rows[stop:] if len(row.filled) > 1]
         yield Block(headings, inside, body, before + above + rows[:start], left_out)
-        # Settings such as `Width, 10, mm` make a small table of their own, and are the preamble of the next.
-        before = rows[stop:] if body.filled[0] in body.numbers else above + rows
+        # Settings such as `Width, 10, mm` or a reading or two make a small table, which is the preamble of the next.
+        is_readings = body.filled[0] in body.numbers and len(inside) > 2
+        before = rows[stop:] if is_readings else (before + above + rows)[-_LONGEST_PREAMBLE:]
 
 
 def _sections(rows: list[Row]) -> Iterator[tuple[list[Row], list[Row], bool]]:

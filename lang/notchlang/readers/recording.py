@@ -13,15 +13,20 @@ from notchlang.readers.channels import Channel
 from notchlang.readers.curve_columns import DEFORMATIONS, LOADS, find_channel, missing, preferred_role
 from notchlang.readers.errors import ReadError
 from notchlang.readers.record import Record, check_peak, magnitudes
+from notchlang.readers.sizes import Size, stated_area, stated_gauge
 from notchlang.readers.table import Table
 from notchlang.readers.tables import Options, choice, counted
 from notchlang.units import FORCE, LENGTH, NUMBER, STRESS
+
+_EXAMPLES = {"area": "its cross-section, as in `area = 40 mm^2`", "gauge": "its gauge length, as in `gauge = 50 mm`"}
 
 
 class Recording:
     """Finds the load and the deformation at once, and other channels when a figure needs them."""
 
-    def __init__(self, table: Table, options: Options) -> None:
+    def __init__(self, table: Table, options: Options, is_alone: bool) -> None:
+        """`is_alone`: no other table of readings shares the sheet, so the sizes stated above this one are its own."""
+        self.is_alone = is_alone
         self.table = table
         self.options = options
         self.name = table.name
@@ -90,6 +95,7 @@ class Recording:
                 f"{self.name}, row {self.table.lines[positions[starts[1]]]}: the test starts again; "
                 "only the rows before were used, and `run = 2` takes the next run"
             )
+        self.is_alone &= len(starts) == 1
         return np.split(positions, starts[1:])[index]
 
     def _to_engineering(self) -> None:
@@ -120,28 +126,44 @@ class Recording:
             raise self.doubt
         return self.x, self.deformation
 
-    def _size(self, name: str, has: str, example: str) -> float:
-        if name not in self.options:
-            raise ReadError(f"{self.name} gives {has}, so this needs the specimen's `{name}`", f"add {example}")
-        return float(self.options[name])
+    @cached_property
+    def stated(self) -> dict[str, Size]:
+        """What the file says of `area` and `gauge`. It has a value only for a column that needs it."""
+        area = stated_area(self.table)
+        gauge = stated_gauge(self.table, self.deformation.column) if self.deformation else Size(None, ())
+        return {
+            "area": area if self.is_alone and self.load_role == "force" else area._replace(value=None),
+            "gauge": gauge if self.is_alone and self.deformation_role == "displacement" else gauge._replace(value=None),
+        }
+
+    def size(self, name: str) -> float | None:
+        return self.options.get(name) or self.stated[name].value
+
+    def _size(self, name: str, has: str) -> float:
+        if size := self.size(name):
+            return size
+        hint = f"add {_EXAMPLES[name]}"
+        if self.stated[name].lines:
+            hint += f"; the file says {self.stated[name].source}, which does not settle it"
+        raise ReadError(f"{self.name} gives {has}, so this needs the specimen's `{name}`", hint)
 
     def stress(self) -> np.ndarray:
         if self.load_role == "stress":
             return self.y
-        return self.y / self._size("area", "force, not stress", "its cross-section, as in `area = 40 mm^2`")
+        return self.y / self._size("area", "force, not stress")
 
     def strain(self) -> np.ndarray:
         x = self._deformation()[0]
         if self.deformation_role == "strain":
             return x
-        return x / self._size("gauge", "displacement, not strain", "its gauge length, as in `gauge = 50 mm`")
+        return x / self._size("gauge", "displacement, not strain")
 
     def force(self) -> np.ndarray:
         if self.load_role == "force":
             return self.y
         if channel := find_channel(self.table, "force", self.options):
             return magnitudes(channel, self.positions)[0]
-        return self.y * self._size("area", "stress, not force", "its cross-section, as in `area = 40 mm^2`")
+        return self.y * self._size("area", "stress, not force")
 
     @cached_property
     def stress_strain(self) -> Record:
@@ -155,10 +177,10 @@ class Recording:
             travel = magnitudes(channel, self.positions, force)[0]
         else:
             travel, channel = self._deformation()
-            travel = travel * self._size("gauge", "strain, not displacement", "its gauge length, as in `gauge = 50 mm`")
+            travel = travel * self._size("gauge", "strain, not displacement")
         return Record(travel, force, self.lines, channel, (LENGTH, FORCE))
 
     @cached_property
     def peak_warnings(self) -> list[str]:
-        is_strain = self.x is not None and (self.deformation_role == "strain" or "gauge" in self.options)
+        is_strain = self.x is not None and (self.deformation_role == "strain" or self.size("gauge") is not None)
         return check_peak(self.name, self.strain() if is_strain else self.x, self.y, self.lines, is_strain)

@@ -109,6 +109,27 @@ SYNONYMS = {
 FILLER = re.compile(r"\b(measured|actual|specimen|sample|eprouvette|of|the)\b")
 
 
+def _size(names: str, symbol: str) -> re.Pattern[str]:
+    """The whole name of a size in an export's preamble, with or without its symbol in ISO 6892."""
+    return re.compile(rf"((initial|original) )?({names})( {symbol})?|{symbol}")
+
+
+AREA = _size(
+    r"cross section(al)?( area)?|area|section|(anfangs|proben)?querschnitt(sflache)?|seccion|sezione|断面積|截面积",
+    "[as] ?[0o]",
+)
+SIDES = tuple(_size(SYNONYMS[role].pattern, f"{symbol} ?[0o]") for role, symbol in ("Wb", "Ba", "Dd"))
+GAUGE = _size(r"(extensometer )?gau?ge length|(anfangs|gerate)?messlange|longueur initiale|標点距離|标距", "l ?[0oe]")
+GRIPS = re.compile(r"(initial )?(grip to )?grip (separation|distance)|einspannlange|つかみ具間距離")
+CROSSHEAD = _any(r"cross_?head stroke traverse ストローク 行程")
+# What makes the section that carries the load other than the one stated.
+CUT = _any(r"notch kerb entaill entall crack <riss <hole <bore <tub[eou] <rohr <pipe <wall> <inner <net> 切欠 缺口")
+# Anything that speaks of the section, or of a length along the specimen.
+SECTION = re.compile("|".join([CUT.pattern, *(rf"\b({size.pattern})\b" for size in (AREA, *SIDES))]))
+LENGTH = re.compile(rf"{DISTANCE.pattern}|lange\b|\b({GAUGE.pattern}|{GRIPS.pattern})\b")
+AFTERWARDS = _any(r"<final <after> <reduction <under> <nach> <apres> <at_(break|fracture|failure)>")
+
+
 def is_known(name: str) -> bool:
     """Whether a text is likely to be the name of a column."""
     words = plain(name)

@@ -171,7 +171,7 @@ FUNCTIONS = {
     "read_curve": Signature(
         ("path",),
         "A tensile or compressive test from a machine's export, with the figures E, sigma_y, sigma_u, eps_u and SED. "
-        "Forces need `area`, and displacements `gauge`.",
+        "Forces need `area`, and displacements `gauge`, unless the file plainly states them.",
         _curve,
         lazy=True,
         keywords=("...",),
