@@ -64,6 +64,8 @@ class AlreadyReported(NotchError):
     def __init__(self) -> None:
         super().__init__("")
         self.diagnostics = []
+        # An exception is unpickled by calling its class with these.
+        self.args = ()
 
 
 def closest(word: str, choices: Iterable[str]) -> str | None:

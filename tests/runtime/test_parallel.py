@@ -4,6 +4,7 @@ import csv
 import io
 import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import sys
 import pytest
 
 from notchlang import Session
+from notchlang.diagnostics import AlreadyReported, NotchError
 from notchlang.runtime import mapping
 from notchlang.runtime.parallel.processes import Processes
 
@@ -135,3 +137,16 @@ def test_ctrl_c_ends_the_workers_and_keeps_the_csv():
     rows = list(csv.DictReader(io.StringIO((head + rest).decode())))
     assert run.returncode == 130 and b"Traceback" not in errors
     assert 0 < len(rows) < 20000 and all(float(row["P [N]"]) > 0 and row["sense"] for row in rows)
+
+
+def test_a_cluster_that_gets_its_worker_only_once_it_has_work_is_used(inline):
+    distributed = pytest.importorskip("distributed", reason="needs the `cluster` extra")
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "silence_logs": 50}
+    with distributed.LocalCluster(n_workers=0, threads_per_worker=1, **options) as cluster:
+        cluster.adapt(minimum=0, maximum=1, interval="100 ms", wait_count=600)
+        assert told(Session(scheduler=cluster.scheduler_address).run(SWEEP)) == inline
+
+
+def test_every_error_survives_the_way_back_from_a_worker():
+    for error in (NotchError("no", None, "why"), AlreadyReported()):
+        assert pickle.loads(pickle.dumps(error)).diagnostics == error.diagnostics

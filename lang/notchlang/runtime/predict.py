@@ -13,7 +13,7 @@ from notchlang.evaluate.scopes.prediction import Prediction
 from notchlang.evaluate.values import Failed, Missing, Value, expect_single
 from notchlang.plan.statements import Query
 from notchlang.results import Result
-from notchlang.runtime.rows import Entry, Row, judge, result_of, row_of
+from notchlang.runtime.rows import KEPT_CASES, Entry, Row, judge, result_of, row_of
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import Sweep
 
@@ -50,7 +50,11 @@ def predicted_rows(query: Query, sweep: Sweep, run: Run, make: RowMaker = _row) 
 
 
 def _numbered_row(query: Query, make: RowMaker, sweep: Sweep, run: Run, number: int) -> tuple[int, Row | None]:
-    return number, _selected_row(query, make, run, sweep[number])
+    """A case that the table will not keep is not worth sending back from a worker."""
+    row = _selected_row(query, make, run, sweep[number])
+    if row and number >= KEPT_CASES and not query.where:
+        row = row._replace(record=row.record._replace(case=None))
+    return number, row
 
 
 def _in_turn(rows: Iterable[tuple[int, Row | None]]) -> Iterator[Row | None]:

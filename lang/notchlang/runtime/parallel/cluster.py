@@ -3,16 +3,33 @@
 from __future__ import annotations
 
 import logging
+import time
+import warnings
 from collections import deque
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from notchlang.diagnostics import NotchError
 from notchlang.runtime.parallel.jobs import Job, run_rows
-from notchlang.runtime.parallel.pool import Pool
+from notchlang.runtime.parallel.pool import Pool, UnderWay
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 60
+_RECOUNT_SECONDS = 2
+
+
+@contextmanager
+def _explained() -> Iterator[None]:
+    """Dask's errors have no common base: a lost scheduler alone may raise any of three."""
+    try:
+        yield
+    except NotchError:
+        raise
+    except Exception as error:
+        message = f"the cluster could not finish the rows: {type(error).__name__}: {error}"
+        hint = "the scheduler and every worker need this version of notchlang, and enough memory"
+        raise NotchError(message, None, hint) from None
 
 
 class Cluster(Pool):
@@ -20,6 +37,7 @@ class Cluster(Pool):
         self.address = address
         self._client: Any = None
         self._contents: dict[str, Any] = {}
+        self._threads, self._counted_until = 0, 0.0
 
     def _connected(self) -> Any:
         if self._client is None:
@@ -36,36 +54,39 @@ class Cluster(Pool):
         return self._client
 
     def width(self) -> int:
-        client = self._connected()
-        try:
-            client.wait_for_workers(1, timeout=WORKER_SECONDS)
-        except TimeoutError:
-            raise NotchError(
-                "the Dask cluster has no workers", None, f"start some: `dask worker {self.address}`"
-            ) from None
-        return max(sum(client.nthreads().values()), 1)
+        """Asked anew now and then, since workers come and go. An adaptive cluster has none until it has work."""
+        if time.monotonic() > self._counted_until:
+            with _explained():
+                self._threads = sum(self._connected().nthreads().values())
+            self._counted_until = time.monotonic() + _RECOUNT_SECONDS
+        return max(self._threads, 1)
 
     def submit(self, job: Job, start: int, stop: int) -> Any:
         client = self._connected()
-        if job.key not in self._contents:
-            # As a task's result rather than scattered data, the job survives the worker that holds it.
-            self._contents = {job.key: client.submit(bytes, job.content, pure=False)}
-        return client.submit(run_rows, job.key, self._contents[job.key], start, stop, pure=False)
+        with _explained(), warnings.catch_warnings():
+            if job.key not in self._contents:
+                # As a task's result rather than scattered data, the job survives the worker that holds it.
+                warnings.filterwarnings("ignore", "Sending large graph")
+                self._contents = {job.key: client.submit(bytes, job.content, pure=False)}
+            return client.submit(run_rows, job.key, self._contents[job.key], start, stop, pure=False)
 
-    def wait(self, job: Job, under_way: deque[list[Any]]) -> bytes:
-        future = under_way[0][2]
+    def wait(self, job: Job, under_way: deque[UnderWay]) -> bytes:
+        future = under_way[0].future
+        with _explained():
+            while not future.done():
+                try:
+                    future.exception(timeout=_RECOUNT_SECONDS)
+                except TimeoutError:
+                    self._require_workers()
+            # With no limit on the time: it would count the transfer too.
+            return future.result()
+
+    def _require_workers(self) -> None:
         try:
-            while True:
-                with suppress(TimeoutError):
-                    return future.result(timeout=5)
-                self.width()
-        except NotchError:
-            raise
-        except Exception as error:
-            hint = "every worker needs this version of notchlang, and enough memory"
-            raise NotchError(
-                f"the cluster could not finish the rows: {type(error).__name__}: {error}", None, hint
-            ) from None
+            self._connected().wait_for_workers(1, timeout=WORKER_SECONDS)
+        except TimeoutError:
+            hint = f"start some: `dask worker {self.address}`"
+            raise NotchError("the Dask cluster has no workers", None, hint) from None
 
     def close(self) -> None:
         client, self._client, self._contents = self._client, None, {}

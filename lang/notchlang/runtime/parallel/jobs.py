@@ -25,7 +25,7 @@ class Batch(NamedTuple):
 
     answers: list[Any]
     solves: int
-    error: NotchError | None
+    error: Exception | None
 
 
 class _Pickler(pickle.Pickler):
@@ -91,7 +91,7 @@ def run_rows(key: str, content: bytes, start: int, stop: int) -> bytes:
             for i in range(start, stop):
                 run.steps = 0
                 answers.append(work(run, tasks[i]))
-    except NotchError as raised:
+    except (NotchError, OverflowError, RecursionError) as raised:
         error = raised
     stream, numbers = io.BytesIO(), {id(item): number for number, item in enumerate(shared)}
     _Pickler(stream, lambda item: numbers.get(id(item))).dump(Batch(answers, _worker.memo.solves - before, error))

@@ -5,17 +5,24 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections import deque
 from collections.abc import Iterator
-from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from notchlang.runtime.parallel.jobs import Batch, Job
 
 _LARGEST_BATCH = 48
 
 
-def succeeded(future: Any) -> bool:
-    """Asked for its exception, a future that was cancelled raises one."""
-    return future.done() and not future.cancelled() and not future.exception()
+class UnderWay(NamedTuple):
+    """Rows that a worker has been given."""
+
+    start: int
+    stop: int
+    future: Any
+
+    @property
+    def succeeded(self) -> bool:
+        """Asked for its exception, a future that was cancelled raises one."""
+        return self.future.done() and not self.future.cancelled() and not self.future.exception()
 
 
 class Pool(ABC):
@@ -28,8 +35,8 @@ class Pool(ABC):
         """A future for these rows."""
 
     @abstractmethod
-    def wait(self, job: Job, under_way: deque[list[Any]]) -> bytes:
-        """The answer to the first of [start, stop, future]. What a lost worker held is run again."""
+    def wait(self, job: Job, under_way: deque[UnderWay]) -> bytes:
+        """The answer to the first that is under way. What a lost worker held is run again."""
 
     @abstractmethod
     def close(self) -> None:
@@ -37,22 +44,20 @@ class Pool(ABC):
 
     def batches(self, job: Job, first: int, total: int) -> Iterator[Batch]:
         """Few batches are under way at a time, so answers never pile up. After Ctrl-C, the finished ones come."""
-        width = self.width()
-        size = max(1, min(_LARGEST_BATCH, (total - first) // (4 * width)))
-        starts = iter(range(first, total, size))
-        under_way: deque[list[Any]] = deque()
+        under_way: deque[UnderWay] = deque()
         try:
-            while True:
-                for start in islice(starts, 3 * width - len(under_way)):
-                    stop = min(start + size, total)
-                    under_way.append([start, stop, self.submit(job, start, stop)])
-                if not under_way:
-                    return
+            while under_way or first < total:
+                width = self.width()
+                while first < total and len(under_way) < 3 * width:
+                    # Batches shrink toward the end, so that the workers finish together.
+                    stop = first + max(1, min(_LARGEST_BATCH, (total - first) // (3 * width)))
+                    under_way.append(UnderWay(first, stop, self.submit(job, first, stop)))
+                    first = stop
                 content = self.wait(job, under_way)
                 under_way.popleft()
                 yield job.unpack(content)
         except KeyboardInterrupt:
-            finished = [future.result() for *_, future in under_way if succeeded(future)]
+            finished = [rows.future.result() for rows in under_way if rows.succeeded]
             self.close()
             yield from map(job.unpack, finished)
             raise

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -10,11 +11,10 @@ from collections import deque
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import suppress
-from typing import Any
 
 from notchlang.diagnostics import NotchError
 from notchlang.runtime.parallel.jobs import Job, run_rows
-from notchlang.runtime.parallel.pool import Pool, succeeded
+from notchlang.runtime.parallel.pool import Pool, UnderWay
 
 _ATTEMPTS = 3
 # Windows cannot wait on more.
@@ -24,6 +24,8 @@ _MOST = 61
 def _start_worker() -> None:
     """Ctrl-C is the parent's to handle, and a worker does not outlive it."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # As the command does: loading the solver makes many objects and little garbage.
+    gc.set_threshold(20_000, 2, 2)
     parent = multiprocessing.parent_process()
 
     def follow() -> None:
@@ -59,9 +61,9 @@ class Processes(Pool):
             if mask:
                 mask(signal.SIG_SETMASK, before)
 
-    def wait(self, job: Job, under_way: deque[list[Any]]) -> bytes:
+    def wait(self, job: Job, under_way: deque[UnderWay]) -> bytes:
         for _ in range(_ATTEMPTS):
-            future = under_way[0][2]
+            future = under_way[0].future
             with suppress(BrokenProcessPool):
                 # Short waits, since on Windows Ctrl-C does not end an endless one.
                 while not future.done():
@@ -69,12 +71,12 @@ class Processes(Pool):
                         future.exception(0.2)
                 return future.result()
             self.close()
-            for entry in under_way:
-                if not succeeded(entry[2]):
-                    entry[2] = self.submit(job, *entry[:2])
+            for i, rows in enumerate(list(under_way)):
+                if not rows.succeeded:
+                    under_way[i] = rows._replace(future=self.submit(job, rows.start, rows.stop))
         hint = 'memory may be short: try --jobs 1; from Python, start the run under `if __name__ == "__main__":`'
         raise NotchError(
-            f"workers were lost {_ATTEMPTS} times on rows {under_way[0][0] + 1} to {under_way[0][1]}", None, hint
+            f"workers were lost {_ATTEMPTS} times on rows {under_way[0].start + 1} to {under_way[0].stop}", None, hint
         )
 
     def close(self) -> None:
