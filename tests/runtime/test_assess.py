@@ -2,7 +2,7 @@ from statistics import NormalDist
 
 import pytest
 
-from tests.scripts import BAR, error, outcome, warnings
+from tests.scripts import BAR, error, notes, outcome, said, warnings
 
 # NetSection breaks BAR at 150 N.
 M = "material M like PMMA { sigma_u = 72 MPa }; use M\n"
@@ -76,3 +76,18 @@ def test_with_scatter_the_verdict_is_taken_at_the_fractile():
 )
 def test_mistakes(more, says):
     assert says in error(f"{ASSESS} {more}")
+
+
+def test_a_derived_default_is_pointed_out_where_it_scales_the_stress():
+    def told(sizes):
+        return [note.message for note in said("note", f"assess using MS on senb({sizes}) of PMMA at 1 N")]
+
+    sizes = "W = 10 mm, a = 5 mm, rho = 1 mm, B = 4 mm"
+    assert told(sizes) == ["the stress rests on S = 4*W, as `senb` has it by default"]
+    assert told(f"{sizes}, S = 40 mm") == []
+
+
+def test_a_load_at_the_means_beside_the_reserve_at_a_fractile_says_so():
+    asked = "using MS on senb(B = 4 ± 0.2 mm) at 50 N with fractile = 5 %"
+    assert "`quantile(P, 5 %)`" in notes(f"predict P, reserve {asked}")
+    assert "unlike reserve" not in notes(f"assess {asked}") + notes(f"predict reserve {asked}")

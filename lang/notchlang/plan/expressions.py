@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from notchlang.sources import Span
 from notchlang.syntax.tree import Expr, walk
@@ -80,3 +81,13 @@ class Probe(NamedTuple):
 def is_closed(expr: Expr) -> bool:
     """Whether an expression has one value for all rows."""
     return not any(isinstance(node, Local | Parameter | PropertyOf | SettingOf | Probe) for node in walk(expr))
+
+
+def names_behind(start: Iterable[Expr], formulas: Mapping[str, Expr], *kinds: type[Any]) -> set[str]:
+    """The names of these kinds that some expressions read, directly or through the `formulas` of other names."""
+    names: set[str] = set()
+    reached = tuple(start)
+    while more := {node.name for node in walk(reached) if isinstance(node, kinds)} - names:
+        names |= more
+        reached = tuple(formulas.get(name) for name in more)
+    return names

@@ -8,8 +8,9 @@ from notchlang.evaluate.scopes.prediction import Prediction
 from notchlang.evaluate.values import TEXT, Origin, Value
 from notchlang.plan.statements import Query
 from notchlang.results import Cell, Column, Result, row_list
+from notchlang.runtime.defaults import warn_of_defaults
 from notchlang.runtime.predict import has_material, sweep_rows
-from notchlang.runtime.rows import Entry, Row, judge, row_of, warn_of_defaults
+from notchlang.runtime.rows import Entry, Row, judge, row_of
 from notchlang.runtime.run import Run
 from notchlang.units import NUMBER
 

@@ -18,16 +18,16 @@ from notchlang.evaluate.scopes.prediction import Prediction
 from notchlang.evaluate.table import Table, cell_of, fault_of, notes_of
 from notchlang.evaluate.values import ANY, TABLE, Absent, Failed, Missing, Origin, Value, refusal
 from notchlang.plan.declarations import Calibration, Material
-from notchlang.plan.expressions import SettingOf
+from notchlang.plan.expressions import SettingOf, names_behind
 from notchlang.plan.statements import Argument, Method
 from notchlang.plan.vocabulary import OPTIONS, SETTINGS
 from notchlang.results import Column, Record
 from notchlang.runtime.compare import PERCENT
-from notchlang.runtime.rows import Row, defaults_note, judge, result_of, text
+from notchlang.runtime.defaults import defaults_note
+from notchlang.runtime.rows import Row, judge, result_of, text
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import setting_combinations
 from notchlang.runtime.tests import Geometry, geometries
-from notchlang.syntax.tree import walk
 from notchlang.units import NUMBER
 
 # Specimens that were made to one drawing differ by less than this in every size.
@@ -78,12 +78,8 @@ def _free(method: Method, settings: Mapping[str, Given]) -> list[str]:
     concept = method.concept.entries if method.concept else {}
     free = [name for name in _FITTED if name not in settings and name not in concept]
     stated = {name: given.source.value for name, given in settings.items() if isinstance(given.source, Argument)}
-    read: set[str] = set()
-    formulas = [method.criterion.fails]
-    while more := {node.name for node in walk(tuple(formulas)) if isinstance(node, SettingOf)} - read:
-        read |= more
-        layers = (stated, concept, method.criterion.entries)
-        formulas = [next((layer[name] for layer in layers if name in layer), None) for name in more.difference(free)]
+    formulas = {**method.criterion.entries, **concept, **stated, **dict.fromkeys(free)}
+    read = names_behind([method.criterion.fails], formulas, SettingOf)
     return [name for name in free if name in read]
 
 

@@ -5,16 +5,17 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from notchlang.diagnostics import Diagnostic, NotchError, listing
+from notchlang.diagnostics import Diagnostic, NotchError
+from notchlang.evaluate.builtins.scatter import laws_in
 from notchlang.evaluate.scopes.prediction import Prediction
 from notchlang.evaluate.table import cell_of, fault_of, notes_of
 from notchlang.evaluate.values import TEXT, Absent, Failed, Missing, Origin, Value, first_absent, origins_of
-from notchlang.plan.expressions import Probe, is_closed
+from notchlang.plan.expressions import Probe
 from notchlang.plan.vocabulary import OPTIONS, SETTINGS
 from notchlang.results import Column, Note, Record, Result
+from notchlang.runtime.defaults import defaults_note
 from notchlang.runtime.run import Run
 from notchlang.sources import Span
-from notchlang.units import LENGTH
 
 KEPT_CASES = 500
 
@@ -79,33 +80,6 @@ def settings_of(prediction: Prediction) -> dict[str, Value]:
     return {name: value for name, value in settings.items() if name in case.settings or not value.absent}
 
 
-def defaults_of(prediction: Prediction, has_material: bool) -> list[str]:
-    shape = prediction.case.subject.shape
-    left = [name for name in shape.parameters if name not in prediction.case.arguments] if shape else []
-    return [*left, *(["material"] if shape and not has_material else [])]
-
-
-def defaults_note(prediction: Prediction, has_material: bool) -> set[Origin]:
-    shape, left = prediction.case.subject.shape, defaults_of(prediction, has_material)
-    return {Origin("basis", f"left at the defaults of {shape.name}: {', '.join(left)}")} if shape and left else set()
-
-
-def warn_of_defaults(prediction: Prediction, has_material: bool, span: Span, run: Run) -> None:
-    """Where real parts are at stake, a size that was forgotten must not pass for one that was chosen."""
-    shape = prediction.case.subject.shape
-    if shape is None or not run.dry:
-        return
-    inputs = inputs_of(prediction)
-    literal = [
-        f"{name} = {inputs[name].data if name == 'material' else inputs[name]}"
-        for name in defaults_of(prediction, has_material)
-        if name == "material" or (is_closed(shape.parameters[name]) and inputs[name].kind == LENGTH)
-    ]
-    if literal:
-        message = f"{listing(literal)} {'are' if len(literal) > 1 else 'is'} left at the default of `{shape.name}`"
-        run.diagnostics.append(Diagnostic("warning", message, span, "state what the real part has"))
-
-
 def judge(prediction: Prediction, values: Iterable[Value]) -> frozenset[Origin]:
     """All that these values rest on, with the warnings and notes that hold for them."""
     values = list(values)
@@ -132,13 +106,7 @@ def row_of(
         outputs = [entry._replace(value=Value(refused, entry.value.kind, unit=entry.value.unit)) for entry in outputs]
     said = origins | {origin for value in inputs.values() for origin in value.origins if origin.kind != "used"}
     said |= defaults_note(prediction, has_material)
-    if case.method and not prediction.critical.absent and Origin("used", "P") in origins:
-        idle = [name for name in case.settings if name not in OPTIONS and not prediction.used(name)]
-        if (concept := case.method.concept) and not any(map(prediction.used, concept.entries)):
-            said |= {
-                Origin("note", f"{concept.name} has no effect in {case.method.label}: none of its settings is used")
-            }
-        said |= {Origin("note", f"`with {name}` has no effect on {case.method.label} here") for name in idle}
+    said |= _without_effect(prediction, origins) | _beside_fractile(prediction, outputs)
     asked = {entry.name for entry in outputs}
     columns = [
         *(Column(name, "input", value.unit) for name, value in inputs.items() if name not in asked),
@@ -149,11 +117,33 @@ def row_of(
     span = case.subject.span
     cells = {name: cell_of(value, span) for name, value in (settings | inputs).items()}
     cells |= {entry.name: cell_of(entry.value, entry.span) for entry in outputs}
-    fault, mistaken = first_fault(prediction, outputs)
+    fault, mistaken = _first_fault(prediction, outputs)
     return Row(Record(cells, notes_of(said), fault, case), tuple(columns), mistaken)
 
 
-def first_fault(prediction: Prediction, outputs: Iterable[Entry]) -> tuple[Diagnostic | None, bool]:
+def _without_effect(prediction: Prediction, origins: frozenset[Origin]) -> set[Origin]:
+    """Settings and concepts that the failure load does not rest on."""
+    method = prediction.case.method
+    if method is None or prediction.critical.absent or Origin("used", "P") not in origins:
+        return set()
+    idle = [name for name in prediction.case.settings if name not in OPTIONS and not prediction.used(name)]
+    texts = [f"`with {name}` has no effect on {method.label} here" for name in idle]
+    if method.concept and not any(map(prediction.used, method.concept.entries)):
+        texts.append(f"{method.concept.name} has no effect in {method.label}: none of its settings is used")
+    return {Origin("note", text) for text in texts}
+
+
+def _beside_fractile(prediction: Prediction, outputs: Iterable[Entry]) -> set[Origin]:
+    """A reader would take P for the load times the reserve, and so for the safe figure that it is not."""
+    if "fractile" not in prediction.case.settings or prediction.world.dry:
+        return set()
+    if not any(entry.name == "P" and laws_in(entry.value.origins) for entry in outputs):
+        return set()
+    share = f"{100 * prediction.option('fractile'):g} %"
+    return {Origin("note", f"P is at the means, unlike reserve; its own fractile is `quantile(P, {share})`")}
+
+
+def _first_fault(prediction: Prediction, outputs: Iterable[Entry]) -> tuple[Diagnostic | None, bool]:
     method, subject = prediction.case.method, prediction.case.subject.span
     for entry in outputs:
         fault = fault_of(entry.value, entry.asker or (method.label if method else f"`{entry.name}`"), entry.span)

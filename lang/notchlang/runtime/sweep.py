@@ -16,10 +16,9 @@ from notchlang.evaluate.scopes.case import Case, Given
 from notchlang.evaluate.scopes.symbolic import Symbolic
 from notchlang.evaluate.values import MATERIAL, expect_kind
 from notchlang.plan.declarations import Material
-from notchlang.plan.expressions import Local, Parameter
+from notchlang.plan.expressions import Local, Parameter, names_behind
 from notchlang.plan.statements import Argument, Load, Query, Setup, Subject
 from notchlang.sources import Span
-from notchlang.syntax.tree import walk
 
 MAX_ROWS = 100_000
 
@@ -124,13 +123,8 @@ def _geometric(subject: Subject) -> set[str]:
     if shape is None:
         return {"file"}
     formulas = {**shape.entries, **shape.parameters, **given}
-    actions = tuple(action for loading in shape.loadings.values() for action in loading.actions)
-    names: set[str] = set()
-    reached: tuple[Any, ...] = (formulas["body"], formulas.get("notch"), actions)
-    while more := {node.name for node in walk(reached) if isinstance(node, Local | Parameter)} - names:
-        names |= more
-        reached = tuple(formulas.get(name) for name in more)
-    return names
+    actions = [action for loading in shape.loadings.values() for action in loading.actions]
+    return names_behind([formulas["body"], formulas.get("notch"), *actions], formulas, Local, Parameter)
 
 
 def _sizes(load: Load, world: World) -> Iterable[tuple[Any, ...]]:

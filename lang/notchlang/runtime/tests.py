@@ -18,7 +18,8 @@ from notchlang.plan.declarations import Material, Named, Tests, required_argumen
 from notchlang.plan.expressions import Local, Reference
 from notchlang.plan.statements import Query
 from notchlang.results import Column, Record, Result
-from notchlang.runtime.rows import text, warn_of_defaults
+from notchlang.runtime.defaults import warn_of_defaults
+from notchlang.runtime.rows import text
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import materials
 from notchlang.runtime.tests_written import RawRow, raw_table

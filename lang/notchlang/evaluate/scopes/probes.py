@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from notchlang.engine.errors import EngineError
+from notchlang.engine.fields.protocol import Field, Real, State
 from notchlang.evaluate import arithmetic
 from notchlang.evaluate.scopes.specimen import positive
 from notchlang.evaluate.values import (
@@ -69,48 +71,53 @@ def read_probe(at: LoadedSite, node: Probe, arguments: tuple[Value, ...]) -> Val
 
 
 def _from_field(
-    at: LoadedSite, method: str, *arguments: Value, stiffness: bool = False, load: Value | None = None
+    at: LoadedSite, read: Callable[[Field, State], Real], stiffness: bool = False, load: Value | None = None
 ) -> Value:
     source, field = at.site.found()
     state, origins = source.state(at, load or at.load, stiffness)
-    return Value(
-        getattr(field, method)(state, *(a.need() for a in arguments)),
-        ANY,
-        origins.union(*(a.origins for a in arguments)),
-    )
+    return Value(read(field, state), ANY, origins)
 
 
-def _at_distance(at: LoadedSite, node: Probe, distance: Value) -> Value:
-    """A search asks for the same distance at many loads, so a proportional field is probed once, at a load of one."""
-    if not at.site.found()[0].proportional or (isinstance(distance.data, np.ndarray) and AT_LOAD in distance.origins):
-        return _probed(at, node, distance, at.load)
-    key = node.name, distance.data if isinstance(distance.data, float) else id(distance.data), distance.origins
-    if key not in at.site.per_load:
-        at.site.per_load[key] = _probed(at, node, distance, Value(1.0, NUMBER)), distance
-    unit, load = at.site.per_load[key][0], at.load
-    return Value(
-        unit.data * (load.need() ** 2 if node.name == "sed" else load.need()), ANY, unit.origins | load.origins
-    )
+@dataclass(frozen=True)
+class _AtDistance:
+    """A probe that takes a distance. An `energy` depends on the modulus, and grows with the square of the load."""
+
+    read: Callable[[Field, State, Real], Real]
+    energy: bool = False
+
+    def __call__(self, at: LoadedSite, node: Probe, distance: Value) -> Value:
+        """A search asks for one distance at many loads, so a proportional field is probed once, at a load of one."""
+        follows_load = isinstance(distance.data, np.ndarray) and AT_LOAD in distance.origins
+        if follows_load or not at.site.found()[0].proportional:
+            return self._probed(at, node, distance, at.load)
+        key = node.name, distance.data if isinstance(distance.data, float) else id(distance.data), distance.origins
+        if key not in at.site.per_load:
+            at.site.per_load[key] = self._probed(at, node, distance, Value(1.0, NUMBER)), distance
+        unit, load = at.site.per_load[key][0], at.load
+        return Value(unit.data * (load.need() ** 2 if self.energy else load.need()), ANY, unit.origins | load.origins)
+
+    def _probed(self, at: LoadedSite, node: Probe, distance: Value, load: Value) -> Value:
+        source, field = at.site.found()
+        state, origins = source.state(at, load, stiffness=self.energy)
+        nearest, farthest = (
+            (distance.data,) * 2 if isinstance(distance.data, float) else (distance.data.min(), distance.data.max())
+        )
+        field = source.resolving(field, float(nearest), at.site.state)
+        origins = origins | distance.origins | {Origin("used", node.name)}
+        data = self.read(field, state, distance.data)
+        # The library warns of the setting `distance` itself.
+        watched = Origin("used", "distance") not in distance.origins and at.prediction.case.subject.shape
+        if watched and farthest > field.ligament / 2 * (1 + arithmetic.ROUNDING):
+            text = f"`{node.span.text}` reaches past half the ligament, where it is no longer local to the notch"
+            origins |= {Origin("warning", text)}
+        return Value(data, ANY, origins)
 
 
-def _probed(at: LoadedSite, node: Probe, distance: Value, load: Value) -> Value:
-    source, field = at.site.found()
-    state, origins = source.state(at, load, stiffness=node.name == "sed")
-    nearest, farthest = (
-        (distance.data,) * 2 if isinstance(distance.data, float) else (distance.data.min(), distance.data.max())
-    )
-    field = source.resolving(field, float(nearest), at.site.state)
-    origins = origins | distance.origins | {Origin("used", node.name)}
-    data = getattr(field, node.name)(state, distance.data)
-    # The library warns of the setting `distance` itself.
-    watched = Origin("used", "distance") not in distance.origins and at.prediction.case.subject.shape
-    if watched and farthest > field.ligament / 2 * (1 + arithmetic.ROUNDING):
-        text = f"`{node.span.text}` reaches past half the ligament, where it is no longer local to the notch"
-        origins |= {Origin("warning", text)}
-    return Value(data, ANY, origins)
+def _root_stress(at: LoadedSite, _: Probe) -> Value:
+    return _from_field(at, lambda field, state: field.sigma_max(state))
 
 
-def _geometry(read: Callable[[Any], Any]) -> Callable[[LoadedSite, Probe], Value]:
+def _geometry(read: Callable[[Field], Any]) -> Callable[[LoadedSite, Probe], Value]:
     def probe(at: LoadedSite, node: Probe) -> Value:
         source, field = at.site.found()
         if at.prediction.case.subject.shape is None and node.name != "sense":
@@ -133,12 +140,12 @@ def _concentration(at: LoadedSite, node: Probe) -> Value:
     if (isinstance(at.load.data, Missing) and at.prediction.case.method is None) or not np.any(at.load.data):
         # With no load, Kt is that of a load too small to close any gap.
         at = at.site.at(Value(1e-9, at.load.kind))
-    return arithmetic.divide(node.span, _from_field(at, "sigma_max"), at.handbook("sigma_N", at.load))
+    return arithmetic.divide(node.span, _root_stress(at, node), at.handbook("sigma_N", at.load))
 
 
 def _stress_intensity(at: LoadedSite, _: Probe) -> Value:
     if at.site.found()[1].is_crack:
-        return _from_field(at, "stress_intensity")
+        return _from_field(at, lambda field, state: field.stress_intensity(state))
     return at.handbook("K_I", at.load)
 
 
@@ -151,8 +158,8 @@ def _limit_load(at: LoadedSite, _: Probe) -> Value:
 
 def _yield_zone(at: LoadedSite, _: Probe) -> Value:
     strength = at.property_named("sigma_y")
-    strength.need()
-    return _from_field(at, "yield_zone", strength)
+    sigma_y = strength.need()
+    return _from_field(at, lambda field, state: field.yield_zone(state, sigma_y)).resting_on(strength.origins)
 
 
 def _regime(at: LoadedSite, node: Probe) -> Value:
@@ -166,26 +173,33 @@ def _regime(at: LoadedSite, node: Probe) -> Value:
     )
 
 
+def _touching_load(at: LoadedSite) -> Value:
+    """Infinite where no faces meet."""
+    value = _from_field(at, lambda field, state: field.first_contact(state), stiffness=True, load=Value(1.0, NUMBER))
+    return Value(value.data / at.site.found()[0].scale, ANY, value.origins)
+
+
 def _first_contact(at: LoadedSite, _: Probe) -> Value:
-    value = _from_field(at, "first_contact", stiffness=True, load=Value(1.0, NUMBER))
+    value = _touching_load(at)
     if np.all(np.isinf(value.data)):
         if at.prediction.option("contact") == "off":
             raise Failed("there is no load of first contact while contact is off", 'leave out `contact = "off"`')
         raise Missing.of("faces that meet", hint="under this loading no cut closes")
-    return Value(value.data / at.site.found()[0].scale, ANY, value.origins)
+    return value
 
 
 def _contact_force(at: LoadedSite, _: Probe) -> Value:
-    force = _from_field(at, "contact_force")
+    force = _from_field(at, lambda field, state: field.contact_force(state))
     if np.ndim(force.data) or not force.data:
         return force
-    touch = _from_field(at, "first_contact", stiffness=True).data / at.site.found()[0].scale
     text = "this soon after the faces meet, contact_force may be off by a few per cent"
-    return force.resting_on([Origin("note", text)]) if at.load.data < _JUST_TOUCHING * touch else force
+    return (
+        force.resting_on([Origin("note", text)]) if at.load.data < _JUST_TOUCHING * _touching_load(at).data else force
+    )
 
 
 def _displacement(at: LoadedSite, _: Probe) -> Value:
-    value = _from_field(at, "displacement", stiffness=True)
+    value = _from_field(at, lambda field, state: field.displacement(state), stiffness=True)
     return Value(value.data * at.site.found()[0].scale, ANY, value.origins)
 
 
@@ -195,11 +209,11 @@ _READERS: dict[str, Callable[..., Value]] = {
     "reserve": _reserve,
     "sigma_N": lambda at, _: at.handbook("sigma_N", at.load),
     "Kt": _concentration,
-    "sigma_max": lambda at, _: _from_field(at, "sigma_max"),
-    "stress": _at_distance,
-    "shear": _at_distance,
-    "mean_stress": _at_distance,
-    "sed": _at_distance,
+    "sigma_max": _root_stress,
+    "stress": _AtDistance(lambda field, state, x: field.stress(state, x)),
+    "shear": _AtDistance(lambda field, state, x: field.shear(state, x)),
+    "mean_stress": _AtDistance(lambda field, state, d: field.mean_stress(state, d)),
+    "sed": _AtDistance(lambda field, state, radius: field.sed(state, radius), energy=True),
     "K_I": _stress_intensity,
     "P_limit": _limit_load,
     "yield_zone": _yield_zone,
