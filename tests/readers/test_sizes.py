@@ -23,7 +23,7 @@ def export(preamble, travel="Extensometer", separator=",", **options):
         ("# S0 = 40mm2", 40),
         ("Querschnitt [mm²]:,40", 40),
         ("Section,10 x 4 mm", 40),
-        ("Specimen width b0,0.5,in\nThickness,4.000,mm\nDiameter,0,mm", 50.8),
+        ("Specimen width b0,0.5,in.\nThickness,4.000,mm\nDiameter,0,mm", 50.8),
         ("Specimen properties : Area,40,mm^2\nSpecimen properties : Final area,25,mm^2\nReduction of area,37,%", 40),
         ("Width,10.01,mm\nThickness,4,mm\nArea,40,mm2", 40),
         ("Diameter,10,mm", 25 * math.pi),
@@ -40,6 +40,7 @@ def test_an_area_that_is_plainly_stated_is_used_with_a_note(preamble, area):
     ("preamble", "quoted"),
     [
         ("Area,40", "Area 40"),
+        ("Area,1e-200,mm2", "Area 1e-200 mm2"),
         ("Width,10,mm", "Width 10 mm"),
         ("Width,10,mm\nThickness,4,mm\nArea,36,mm2", "Area 36 mm2"),
         ("Width,10,mm\nThickness,4,mm\nDiameter,10,mm", "Diameter 10 mm"),

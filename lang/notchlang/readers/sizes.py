@@ -117,7 +117,8 @@ def _setting(text: str, table: Table) -> _Setting:
     if unit is None or (match[4] and find_unit(bracketed)) or (len(numbers) > 1 and unit.dimension != LENGTH):
         return _Setting(text, name, 0 if 0 in numbers else None)
     value = math.prod(number * unit.factor for number in numbers)
-    return _Setting(text, name, value if value < 1e30 else None, AREA if len(numbers) > 1 else unit.dimension)
+    is_sane = value == 0 or 1e-12 < value < 1e12
+    return _Setting(text, name, value if is_sane else None, AREA if len(numbers) > 1 else unit.dimension)
 
 
 def _number(numeral: str, table: Table) -> float:

@@ -40,8 +40,8 @@ _MULTIPLIER = re.compile(r"(?<![A-Za-z])[x×*]\s*10|10\s*\^|\b1[eE][-+]?\d|/\s*1
 
 @lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
-    """The unit that `N/mm2`, `KN`, `lbs` or `µε` stands for; None where there is none."""
-    spelling = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
+    """The unit that `N/mm2`, `KN`, `lbs`, `in.` or `µε` stands for; None where there is none."""
+    spelling = unicodedata.normalize("NFKC", text).replace("−", "-").strip().removesuffix(".")
     if not 0 < len(spelling) < 24:
         return None
     if spelling.lower() in _RATIOS:

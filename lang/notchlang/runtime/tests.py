@@ -23,7 +23,7 @@ from notchlang.runtime.rows import text
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import materials
 from notchlang.runtime.tests_written import RawRow, raw_table
-from notchlang.syntax.tree import walk
+from notchlang.syntax.tree import Expr, walk
 from notchlang.units import STRESS
 
 
@@ -206,7 +206,7 @@ def geometries(query: Query, run: Run, kept_apart: Iterable[str] = ()) -> list[G
     for test in pooled:
         for label in named.keys() & set(test.labels):
             raise NotchError(f"`{label}` is both a column of the tests and a declared name", named[label], "rename one")
-        if query.where and not _selected(query, _Columns(run, test)):
+        if query.where and not _selected(query.where, _Columns(run, test)):
             continue
         names = [
             name
@@ -221,14 +221,10 @@ def geometries(query: Query, run: Run, kept_apart: Iterable[str] = ()) -> list[G
     return list(groups.values())
 
 
-def _selected(query: Query, scope: Scope) -> bool:
-    assert query.where is not None
-    truth = condition(query.where, scope, "`where`")
-    fault: Diagnostic | None = fault_of(truth, "`where`", query.where.span)
-    if fault or truth.is_list:
-        raise (
-            NotchError.of([fault])
-            if fault
-            else NotchError("`where` needs one condition, not a list", query.where.span, "join them with `or`")
-        )
+def _selected(where: Expr, scope: Scope) -> bool:
+    truth = condition(where, scope, "`where`")
+    if fault := fault_of(truth, "`where`", where.span):
+        raise NotchError.of([fault])
+    if truth.is_list:
+        raise NotchError("`where` needs one condition, not a list", where.span, "join them with `or`")
     return truth.data is not False

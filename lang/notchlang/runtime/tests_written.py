@@ -18,19 +18,8 @@ from notchlang.syntax import tree
 from notchlang.units import FORCE, NUMBER, STRESS, Dimension, describe, standard_unit
 
 # Comparisons have columns of these names.
-_RESERVED: tuple[str, ...] = (
-    "shape",
-    "loading",
-    "tests",
-    "method",
-    "error",
-    "n",
-    "P_exp",
-    "ratio",
-    "deviation",
-    "fitted",
-)
-_RESERVED += (*SETTINGS, *OPTIONS, "sense", "regime", "load")
+_RESERVED = {"shape", "loading", "tests", "method", "error", "n", "P_exp", "ratio", "deviation", "fitted"}
+_RESERVED |= {*SETTINGS, *OPTIONS, "sense", "regime", "load"}
 
 
 class RawRow(NamedTuple):
@@ -88,15 +77,10 @@ def _from_file(declared: Tests, run: Run) -> tuple[list[RawRow], frozenset[str]]
     names = {c.name: f"{c.name}_" if c.name in _RESERVED and c.name not in roles else c.name for c in table.columns}
     rows = []
     for row in table.rows:
-        cells = {
-            names[c.name]: Value(
-                (Missing.of(c.name, source.name) if c.dimension else "") if cell is None else cell,
-                c.dimension or TEXT,
-                origins,
-            )
-            for c in table.columns
-            for cell in [row.cells[c.name]]
-        }
+        cells = {}
+        for name, dimension, _ in table.columns:
+            cell, empty = row.cells[name], Missing.of(name, source.name) if dimension else ""
+            cells[names[name]] = Value(empty if cell is None else cell, dimension or TEXT, origins)
         rows.append(RawRow(cells, span, span, place=f"{source.name}, row {row.line}"))
     return rows, frozenset(names[column.name] for column in table.columns if column.has_unit)
 
