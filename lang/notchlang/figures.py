@@ -32,7 +32,7 @@ class Series(NamedTuple):
     """A `guide` is there to be read against, and a `star` marks an answer.
 
     Series of one `hue` belong together, and their `variant` tells them apart. `warned` marks the points that carry
-    a warning.
+    a warning. `quantiles` are further values of y, out to which the line is shaded.
     """
 
     label: str
@@ -42,16 +42,18 @@ class Series(NamedTuple):
     hue: int = 0
     variant: int = 0
     warned: Sequence[bool] = ()
+    quantiles: Sequence[Numbers] = ()
 
 
 class Chart(NamedTuple):
-    """A `square` chart has the same range on both axes."""
+    """A `square` chart has the same range on both axes. `shading` says what the quantiles of its series are."""
 
     x: Axis
     y: Axis
     series: Sequence[Series]
     title: str = ""
     square: bool = False
+    shading: str = ""
 
 
 class Bar(NamedTuple):

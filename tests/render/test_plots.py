@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from xml.etree import ElementTree
 
 import matplotlib
@@ -88,3 +89,17 @@ def test_a_hollow_point_hides_no_other():
 
 def test_no_line_of_a_caption_ends_within_a_setting():
     assert lettered("W = 10 mm, B = 4 mm, S = 40 mm", 17).split("\n") == ["W = 10 mm,", "B = 4 mm,", "S = 40 mm"]
+
+
+def test_a_band_reaches_each_quantile_in_the_axis_unit():
+    series = [Series("a", [1.0, 2.0], [2000.0, 3000.0], "joined", quantiles=[[1000.0, 1500.0], [4000.0, 5000.0]])]
+    figure = Figure("", [Chart(Axis("x"), Axis("P", FORCE), series, shading="the quantiles")])
+    (axes,) = canvas_of(figure).axes
+    assert [set(band.get_paths()[0].vertices[:, 1]) for band in axes.collections] == [{1, 1.5, 2, 3}, {2, 3, 4, 5}]
+    assert axes.get_ylim()[1] > 5 and "shaded: out to the quantiles" in texts(drawn(figure, "svg"))
+
+
+def test_threads_draw_as_one_does_and_leave_the_users_settings():
+    with ThreadPoolExecutor(3) as pool:
+        assert set(pool.map(drawn, [chart()] * 3, ["svg"] * 3)) == {drawn(chart(), "svg")}
+    assert matplotlib.rcParams["text.parse_math"]

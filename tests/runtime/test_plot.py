@@ -42,6 +42,38 @@ def test_a_column_against_another_input_has_a_line_for_each_of_the_rest():
     assert labelled(chart)["W = 30 mm"].y == pytest.approx([1000, 2000])
 
 
+def test_a_plotted_query_takes_a_scale_among_its_options():
+    query = 'plot predict P using NetSection on hole(B = [1, 2] mm) tension with scale = "log_y", plane = "stress"'
+    chart = panel(query)
+    assert (chart.x.log, chart.y.log) == (False, True)
+
+
+# P is 10 mm times B times sigma_u, whose quantiles are those of a uniform scatter.
+SCATTERED = (
+    "material U { E = 2 GPa; nu = 0.3; sigma_u = uniform(40 MPa, 60 MPa) }\n"
+    "%s predict %s using NetSection on hole(W = 20 mm, rho = 5 mm, B = [2, 1] mm) of U tension\n"
+)
+
+
+@pytest.mark.parametrize("outputs", ["P -> kN, quantile(P, 5 %) as x, quantile(P, 75 %)", "quantile(P, [5, 75] %), P"])
+@pytest.mark.parametrize(("before", "after"), [("plot", ""), ("let s =", "plot s")])
+def test_quantiles_are_a_band_about_their_output(outputs, before, after):
+    chart = panel(SCATTERED % (before, outputs) + after)
+    (line,) = chart.series
+    assert (line.x, chart.y.name) == ([1, 2], "P") and "quantile(P, " in chart.shading
+    assert np.array([line.y, *line.quantiles]) == pytest.approx(np.outer([500, 410, 550], [1, 2]), rel=2e-3)
+
+
+def test_a_quantile_of_what_is_not_drawn_has_its_own_chart():
+    charts = figure(SCATTERED % ("plot", "sigma_N, quantile(P, 5 %) as low")).panels
+    assert [(chart.y.name, chart.shading) for chart in charts] == [("sigma_N", ""), ("low", "")]
+
+
+def test_a_band_cannot_drop_below_a_logarithmic_axis():
+    script = SCATTERED % ("let s =", "P - 450 N, quantile(P - 450 N, 5 %)") + 'plot s with scale = "log"'
+    assert "0 or less" in outcome(script).diagnostics[-1].message
+
+
 def test_lists_that_are_not_in_order_are_not_joined():
     assert panel("plot [1, 2, 3] against [1, 2, 4] mm").series[0].style == "joined"
     assert panel("plot [1, 2, 3] against [1, 4, 2] mm").series[0].style == "points"

@@ -21,7 +21,7 @@ from notchlang.evaluate.values import (
 from notchlang.figures import Axis, Bars, Chart, Figure, Numbers, Panel
 from notchlang.plan.statements import Plot, Query
 from notchlang.results import Product, Result
-from notchlang.runtime.pictures import assessment, calibration, lists, materials, specimen, tables
+from notchlang.runtime.pictures import assessment, calibration, lists, materials, scatter, specimen, tables
 from notchlang.runtime.queries import query_result
 from notchlang.runtime.run import Run
 from notchlang.runtime.targets import target_of
@@ -55,7 +55,7 @@ def _figure(step: Plot, run: Run) -> Figure | None:
         if subject.keyword == "on":
             return specimen.specimen_figure(subject, run)
         result = query_result(subject, run)
-        return None if run.dry else table_figure(result, run)
+        return None if run.dry else table_figure(result, run, subject)
     value = evaluate(subject, run)
     if step.against or value.kind not in (TABLE, MATERIAL, CURVE):
         return lists.list_figure(subject, step.against, run)
@@ -64,10 +64,10 @@ def _figure(step: Plot, run: Run) -> Figure | None:
     if value.kind == CURVE:
         return materials.curve_figure(value)
     table = expect_single(value, "the table to plot", subject.span).need()
-    return None if run.dry else table_figure(table.result, run)
+    return None if run.dry else table_figure(table.result, run, scatter.query_behind(table.result, run))
 
 
-def table_figure(result: Result, run: Run) -> Figure:
+def table_figure(result: Result, run: Run, query: Query | None = None) -> Figure:
     panels: list[Panel]
     match result.statement:
         case "compare":
@@ -77,7 +77,7 @@ def table_figure(result: Result, run: Run) -> Figure:
         case "assess":
             panels = assessment.diagrams(result, run)
         case _:
-            panels = tables.trends(result)
+            panels = tables.trends(result, scatter.bands_of(query))
     if not panels:
         raise tables.nothing_to_plot(result)
     return Figure(tables.title_of(result), panels, list(result.noted()), result)
@@ -111,5 +111,6 @@ def _scaled(panel: Panel, scale: tuple[bool, bool], step: Plot) -> Panel:
         return panel._replace(axis=scaled(panel.axis, any(scale), [[bar.value for bar in panel.bars]]))
     assert isinstance(panel, Chart)
     marked = [series for series in panel.series if series.style not in ("curve", "guide")]
-    x, y = scaled(panel.x, scale[0], [s.x for s in marked]), scaled(panel.y, scale[1], [s.y for s in marked])
+    x = scaled(panel.x, scale[0], [series.x for series in marked])
+    y = scaled(panel.y, scale[1], [values for series in marked for values in (series.y, *series.quantiles)])
     return panel._replace(x=x, y=y, square=panel.square and x.log == y.log)

@@ -11,6 +11,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.transforms import ScaledTranslation
 
 from notchlang.figures import Axis, Bars, Chart, Numbers, Panel, Series
@@ -18,11 +19,12 @@ from notchlang.render.lettering import figure, greek, handy_unit, pretty_unit
 from notchlang.render.plots.style import BLUE, COLOURS, DASHES, GREY, INK, MARKERS, ORANGE, VERMILION, lettered
 from notchlang.units import Unit
 
-Legend = dict[str, Line2D]
+Legend = dict[str, Line2D | Patch]
 
 # A finer sweep is drawn as a line, with only this many of its points marked.
 _MAX_MARKERS = 25
 _FLAT = 0.01
+_SHADE = 0.16
 _BAR_STYLES = {"fail": (VERMILION, "xx"), "unverified": (ORANGE, "//"), "warning": (ORANGE, "//")}
 
 
@@ -56,8 +58,13 @@ def draw_chart(chart: Chart, axes: Axes) -> Legend:
             shown = ((x > 0) | (not chart.x.log)) & ((y > 0) | (not chart.y.log))
             x, y = np.where(shown, x, np.nan), np.where(shown, y, np.nan)
         line = _draw_series(series, x, y, axes)
+        for quantile in (np.divide(values, up.factor) for values in series.quantiles):
+            axes.fill_between(x, y, quantile, color=line.get_color(), alpha=_SHADE, lw=0)
+            axes.plot(x, quantile, color=line.get_color(), ls=line.get_linestyle(), lw=0.5)
         if series.label:
             legend.setdefault(lettered(series.label), line)
+    if chart.shading:
+        legend[lettered(f"shaded: out to {chart.shading}")] = Patch(color=GREY, alpha=2 * _SHADE, lw=0)
     if any(any(series.warned) for series in chart.series):
         legend["hollow: a warning applies"] = Line2D([], [], ls="", marker="o", ms=5, color=GREY, mfc="white")
     axes.set(xscale="log" if chart.x.log else "linear", yscale="log" if chart.y.log else "linear")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import threading
 import warnings
 from collections.abc import Sequence
 
@@ -21,6 +22,8 @@ from notchlang.results import Result
 # Inches: the text of an A4 page.
 WIDTH = 6.8
 _MAX_NOTES = 6
+# The settings of matplotlib are one for the whole process.
+_ONE_AT_A_TIME = threading.Lock()
 _UNDATED: dict[str, dict[str, None]] = {
     "svg": {"Date": None, "Creator": None, "Format": None, "Type": None},
     "pdf": {"CreationDate": None},
@@ -31,7 +34,7 @@ _UNDATED: dict[str, dict[str, None]] = {
 def drawn(figure: Figure, format: str) -> bytes:
     """The user's own settings of matplotlib neither change the picture nor are changed by it."""
     stream = io.BytesIO()
-    with matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
+    with _ONE_AT_A_TIME, matplotlib.style.context(["default", SETTINGS]), warnings.catch_warnings():
         # A character that the font lacks is drawn as a box; in SVG the viewer's fonts supply it.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         canvas = canvas_of(figure)

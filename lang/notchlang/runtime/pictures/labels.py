@@ -6,6 +6,7 @@ import math
 from collections.abc import Mapping, Sequence
 
 from notchlang.results import Cell, Column
+from notchlang.syntax.tree import Convert, Expr
 from notchlang.units import Dimension, spell
 
 Cells = Mapping[str, Cell]
@@ -80,6 +81,11 @@ def _spelt(column: Column, cell: Cell) -> str:
         return str(cell.expressed())
     unit = column.unit if column.unit and column.unit.dimension == cell.dimension else None
     return spell(cell.value, cell.dimension, unit)
+
+
+def bare(expr: Expr) -> Expr:
+    """Without the `->` that says how to show it."""
+    return expr.inner if isinstance(expr, Convert) else expr
 
 
 def computed(name: str, value: float, dimension: Dimension) -> str:

@@ -12,8 +12,9 @@ from notchlang.figures import Axis, Chart, Figure, Series
 from notchlang.plan.expressions import Select
 from notchlang.results import Result
 from notchlang.runtime.pictures import tables
+from notchlang.runtime.pictures.labels import bare
 from notchlang.runtime.run import Run
-from notchlang.syntax.tree import Convert, Expr
+from notchlang.syntax.tree import Expr
 from notchlang.units import NUMBER
 
 
@@ -41,10 +42,6 @@ def list_figure(subject: Expr, against: Expr | None, run: Run) -> Figure | None:
     return Figure(f"{up.name} against {across.name}", [Chart(across, up, [series])], notes_of(origins_of((x, y))))
 
 
-def _bare(expr: Expr) -> Expr:
-    return expr.inner if isinstance(expr, Convert) else expr
-
-
 def _numbers(expr: Expr, run: Run) -> tuple[Value, Axis]:
     value = evaluate(expr, run)
     if value.dimension is None and value.kind != ANY:
@@ -52,12 +49,12 @@ def _numbers(expr: Expr, run: Run) -> tuple[Value, Axis]:
         raise NotchError(f"{name_of(value.kind)} cannot go along an axis", expr.span, hint)
     if any(isinstance(item.data, complex) for item in value.items):
         raise NotchError("a point cannot go along an axis", expr.span, "plot a list of y `against` a list of x")
-    return value, Axis(" ".join(_bare(expr).span.text.split()), value.dimension or NUMBER, value.unit)
+    return value, Axis(" ".join(bare(expr).span.text.split()), value.dimension or NUMBER, value.unit)
 
 
 def _column(expr: Expr, run: Run) -> tuple[Result | None, str]:
     """The table and the name, where the expression is just one of a table's columns."""
-    node = _bare(expr)
+    node = bare(expr)
     if isinstance(node, Select):
         owner = evaluate(node.owner, run)
         if owner.kind == TABLE and not (owner.absent or owner.is_list) and node.name in owner.data.result.names:

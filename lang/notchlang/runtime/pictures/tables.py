@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Literal
+from typing import Any, Literal
 
-from notchlang.diagnostics import NotchError
+from notchlang.diagnostics import NotchError, listing
 from notchlang.figures import Axis, Bar, Bars, Chart, Panel, Series
 from notchlang.results import Column, Record, Result
 from notchlang.runtime.pictures import labels
 from notchlang.runtime.pictures.labels import ABSENT
+from notchlang.runtime.pictures.scatter import Bands
 from notchlang.units import Dimension
 
 MAX_SERIES, MAX_BARS, MAX_PANELS = 40, 60, 12
@@ -51,23 +52,45 @@ def axis_of(column: Column, dimension: Dimension) -> Axis:
     return Axis(column.name, dimension, column.unit if column.unit and column.unit.dimension == dimension else None)
 
 
-def trends(result: Result) -> list[Panel]:
+def trends(result: Result, bands: Bands | None = None) -> list[Panel]:
     """Each output against the input that is swept most finely; with no such input, a bar for each row."""
     if not inputs_of(result):
         result = _as_tests(result)
+    bands = _drawable(bands or {}, result)
+    shaded = {name for band in bands.values() for name in band}
     panels: list[Panel] = []
-    for column in (column for column in result.columns if column.role == "output"):
+    for column in (column for column in result.columns if column.role == "output" and column.name not in shaded):
         for axis, records in _plottable(result, column):
             along, keys = arrangement(result, records)
             if along is None:
                 panels.append(Bars(axis, bars_of(result, records, column.name)))
                 continue
             x = axis_of(along, records[0].cells[along.name].dimension)  # type: ignore[arg-type]
-            panels.append(Chart(x, axis, series_of(records, x.name, axis.name, keys, _joins(result, along))))
+            band = bands.get(column.name, {})
+            series = series_of(records, x.name, axis.name, keys, _joins(result, along), list(band))
+            panels.append(Chart(x, axis, series, shading=listing(band.values())))
     if len(panels) > MAX_PANELS:
         message = f"this would be {len(panels)} charts; the limit is {MAX_PANELS}"
         raise NotchError(message, hint="ask for fewer outputs, or plot one column `against` another")
     return panels
+
+
+def _drawable(bands: Bands, result: Result) -> Bands:
+    """A band needs a line, and numbers all along it. Failing that, each quantile gets a picture of its own."""
+    cells = [record.cells for record in result.records]
+
+    def is_whole(names: Sequence[str]) -> bool:
+        rows = [_numbers(record, names) for record in result.records]
+        return all(len(row) == len(rows[0]) and all(isinstance(value, float) for value in row) for row in rows)
+
+    whole = {name: band for name, band in bands.items() if labels.is_number(cells, name) and is_whole(list(band))}
+    return whole if whole and arrangement(result, result.records)[0] else {}
+
+
+def _numbers(record: Record, names: Sequence[str]) -> list[Any]:
+    """The values in these columns, a list's one by one."""
+    values = (record.cells.get(name, ABSENT).value for name in names)
+    return [item for value in values for item in (value if isinstance(value, tuple) else [value])]
 
 
 def _as_tests(result: Result) -> Result:
@@ -118,7 +141,9 @@ def against(result: Result, x: Axis, y: Axis) -> Chart:
     return Chart(x, y, series_of(records, x.name, y.name, keys, _joins(result, along)))
 
 
-def series_of(records: Sequence[Record], x: str, y: str, keys: Sequence[Column], along: Column | None) -> list[Series]:
+def series_of(
+    records: Sequence[Record], x: str, y: str, keys: Sequence[Column], along: Column | None, band: Sequence[str] = ()
+) -> list[Series]:
     """The first key sets the hue, and the others the variant. Points are joined in order of `along`."""
     groups: dict[tuple[str, str], list[Record]] = {}
     named = [record.cells for record in records]
@@ -134,10 +159,11 @@ def series_of(records: Sequence[Record], x: str, y: str, keys: Sequence[Column],
     for (first, rest), rows in groups.items():
         if along:
             rows.sort(key=lambda record: record.cells[along.name].value)
-        xs, ys = ([row.cells[name].value for row in rows] for name in (x, y))
+        xs, ys, *quantiles = map(list, zip(*(_numbers(row, (x, y, *band)) for row in rows), strict=True))
         variant = hues.index(first) if along and len(variants) == 1 else variants.index(rest)
         label = ", ".join(filter(None, (first, rest)))
-        series.append(Series(label, xs, ys, style, hues.index(first), variant, [is_warned(row) for row in rows]))
+        warned = [is_warned(row) for row in rows]
+        series.append(Series(label, xs, ys, style, hues.index(first), variant, warned, quantiles))
     return series
 
 
