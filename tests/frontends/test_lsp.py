@@ -11,14 +11,15 @@ from pygls.uris import to_fs_path
 
 
 class Editor:
-    def __init__(self, folder):
+    def __init__(self, folder, encoding="utf-16"):
         self.folder, self.version = folder, 0
         self.loop = asyncio.new_event_loop()
         self.client = LanguageClient("editor", "1")
         self.published = asyncio.Queue()
         self.client.feature(lsp.TEXT_DOCUMENT_PUBLISH_DIAGNOSTICS)(lambda params: self.published.put_nowait(params))
         self.wait(lambda: self.client.start_io(sys.executable, "-m", "notchlang", "lsp"))
-        self.wait(lambda: self.client.initialize_async(lsp.InitializeParams(lsp.ClientCapabilities())))
+        able = lsp.ClientCapabilities(general=lsp.GeneralClientCapabilities(position_encodings=[encoding]))
+        self.wait(lambda: self.client.initialize_async(lsp.InitializeParams(able)))
         self.opened = set()
 
     def wait(self, call):
@@ -76,6 +77,22 @@ def test_diagnostics_come_and_go_at_utf16_columns(editor):
     assert (found.range.start, found.range.end) == (lsp.Position(1, 11), lsp.Position(1, 16))
     assert "`widht` is not known" in found.message
     assert editor.write('show "😀"') == []
+
+
+@pytest.mark.parametrize(("encoding", "column"), [("utf-8", 15), ("utf-32", 11)])
+def test_columns_are_counted_as_the_editor_asks(tmp_path, encoding, column):
+    editor = Editor(tmp_path, encoding)
+    try:
+        [found] = editor.write('show "ρ😀", sqr')
+        [item] = editor.ask("completion", lsp.CompletionParams, 0, column + 3)
+    finally:
+        editor.wait(editor.leave)
+        editor.loop.close()
+    assert (found.range.start.character, item.text_edit.range.start.character, item.label) == (column, column, "sqrt")
+
+
+def test_a_check_that_loads_scipy_ends_while_the_editor_is_silent(editor):
+    assert editor.write("show quantile(1 ± 0.1, 5 %)") == []
 
 
 def test_an_unsaved_import_counts_and_its_fault_is_marked_at_the_import(editor):

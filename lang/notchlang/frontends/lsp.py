@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import asyncio
+import contextlib
+import os
+import sys
 from argparse import Namespace
 from pathlib import Path
 from threading import Thread
+from typing import BinaryIO
 
 from lsprotocol import types as lsp
 from pygls.lsp.server import LanguageServer
 from pygls.uris import to_fs_path
+from pygls.workspace import TextDocument
 
 from notchlang import __version__
 from notchlang.diagnostics import Diagnostic, NotchError
@@ -59,10 +64,16 @@ class Server(LanguageServer):
 
     def read(self, path: Path, limit: int) -> bytes:
         """An open file is read from its buffer, so that what is not saved yet counts."""
-        for document in list(self.workspace.text_documents.values()):
-            if _path(document.uri) == path:
-                return document.source.encode(errors="replace")
-        return read_disk(path, limit)
+        document = self._open(path)
+        return document.source.encode(errors="replace") if document else read_disk(path, limit)
+
+    def uri(self, path: Path) -> str:
+        """As the editor spells it, if it is open: editors differ on the case of a drive and on its colon."""
+        document = self._open(path)
+        return document.uri if document else path.as_uri()
+
+    def _open(self, path: Path) -> TextDocument | None:
+        return next((one for one in list(self.workspace.text_documents.values()) if _path(one.uri) == path), None)
 
     def offset(self, source: Source, position: lsp.Position) -> int:
         lines = source.text.split("\n")
@@ -84,7 +95,7 @@ class Server(LanguageServer):
 
     def location(self, span: Span, source: Source, uri: str) -> lsp.Location:
         file = span.source.folder / Path(span.source.name.replace("\\", "/")).name
-        return lsp.Location(uri if span.source == source else file.as_uri(), self.range(span))
+        return lsp.Location(uri if span.source == source else self.uri(file), self.range(span))
 
     def check_soon(self) -> None:
         """Any open document may import the one that changed, so all are checked."""
@@ -104,7 +115,8 @@ class Server(LanguageServer):
     def _check_all(self, documents: list[tuple[str, int | None, Source]], loop: asyncio.AbstractEventLoop) -> None:
         for uri, version, source in documents:
             found = [self._diagnostic(one, source, uri) for one in self._check(source)[:MAX_DIAGNOSTICS]]
-            if not loop.is_closed():
+            # The editor may have left meanwhile, and the loop be closed.
+            with contextlib.suppress(RuntimeError):
                 loop.call_soon_threadsafe(self._publish, lsp.PublishDiagnosticsParams(uri, found, version))
 
     def _publish(self, params: lsp.PublishDiagnosticsParams) -> None:
@@ -196,7 +208,7 @@ def _definition(ls: Server, params: lsp.DefinitionParams) -> lsp.Location | None
     for node in module.statements:
         if isinstance(node, tree.Import) and node.path and node.span.start <= offset <= node.span.end:
             try:
-                return lsp.Location(locate(node.path, source.folder).as_uri(), ls.range(Span(source, 0, 0)))
+                return lsp.Location(ls.uri(locate(node.path, source.folder)), ls.range(Span(source, 0, 0)))
             except SourceError:
                 return None
     _, topics = topics_at(module, offset, ls.read)
@@ -213,6 +225,17 @@ def _format(ls: Server, params: lsp.DocumentFormattingParams) -> list[lsp.TextEd
     return [] if text == source.text else [lsp.TextEdit(ls.range(Span(source, 0, len(source.text))), text)]
 
 
+def _take_input() -> BinaryIO:
+    """Standard input, with nothing left in its place.
+
+    On Windows, loading scipy inspects standard input, and so waits for the read that pygls always has under way.
+    """
+    stream = os.fdopen(os.dup(sys.stdin.fileno()), "rb")
+    with open(os.devnull, "rb") as nothing:
+        os.dup2(nothing.fileno(), sys.stdin.fileno())
+    return stream
+
+
 def serve(options: Namespace) -> int:
     server = Server()
     for event in (lsp.TEXT_DOCUMENT_DID_OPEN, lsp.TEXT_DOCUMENT_DID_CHANGE, lsp.TEXT_DOCUMENT_DID_SAVE):
@@ -223,5 +246,5 @@ def serve(options: Namespace) -> int:
     server.feature(lsp.TEXT_DOCUMENT_HOVER)(_hover)
     server.feature(lsp.TEXT_DOCUMENT_DEFINITION)(_definition)
     server.feature(lsp.TEXT_DOCUMENT_FORMATTING)(_format)
-    server.start_io()
+    server.start_io(_take_input())
     return 0
