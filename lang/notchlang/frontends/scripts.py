@@ -2,29 +2,25 @@
 
 from __future__ import annotations
 
-import sys
 from argparse import Namespace
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from notchlang.diagnostics import Diagnostic
 from notchlang.frontends.api import Session
 from notchlang.frontends.output import Output
+from notchlang.frontends.piped import piped_in
 from notchlang.render.plans import plan_result
 from notchlang.results import Outcome
 from notchlang.runtime.memo import Memo
 from notchlang.session import Script
-from notchlang.sources import MAX_SCRIPT_BYTES, Reader, Source, SourceError, decode, read_disk, unify_lines
+from notchlang.sources import Reader, Source, decode, read_disk, unify_lines
 
 
 def script_named(name: str) -> Script:
-    if name != "-":
-        return Path(name)
-    content = sys.stdin.buffer.read(MAX_SCRIPT_BYTES + 1)
-    if len(content) > MAX_SCRIPT_BYTES:
-        raise SourceError(f"the text piped in is larger than the limit of {MAX_SCRIPT_BYTES // 1_000_000} MB")
-    return Source("<stdin>", decode(content, "the text piped in"), Path.cwd())
+    return Path(name) if name != "-" else Source("<stdin>", decode(piped_in(), "the text piped in"), Path.cwd())
 
 
 def _tell(output: Output, outcome: Outcome) -> None:
@@ -33,14 +29,18 @@ def _tell(output: Output, outcome: Outcome) -> None:
     output.report(Outcome(outcome.results, [*outcome.diagnostics, *unseen]))
 
 
+def session_for(options: Namespace, **more: Any) -> Session:
+    """One that writes and computes where the command line says."""
+    return Session(allow_write=options.allow_write, jobs=options.jobs, scheduler=options.scheduler, **more)
+
+
 def run_scripts(
     scripts: Sequence[Script], options: Namespace, output: Output, memo: Memo, reader: Reader = read_disk
 ) -> None:
     """Each script has names of its own; all share their solves."""
-    place = {"allow_write": options.allow_write, "jobs": options.jobs, "scheduler": options.scheduler}
     sink = output.stream if options.format == "csv" else None
     for script in scripts:
-        session = Session(memo=memo, progress=output.progress, reader=reader, **place)
+        session = session_for(options, memo=memo, progress=output.progress, reader=reader)
         session.run(script, overrides=dict(options.set), redefine=False, watch=partial(_tell, output), sink=sink)
 
 
@@ -55,7 +55,10 @@ def run(options: Namespace) -> int:
 
 
 def evaluate(options: Namespace) -> int:
-    return _run_all([Source("<eval>", unify_lines(" ".join(options.text)), Path.cwd())], options)
+    text = " ".join(options.text)
+    # cmd.exe knows no single quotes, and hands them on.
+    text = text[1:-1] if len(text) > 1 and text[0] == text[-1] == "'" else text
+    return _run_all([Source("<eval>", unify_lines(text), Path.cwd())], options)
 
 
 def run_piped(options: Namespace) -> int:
@@ -65,7 +68,7 @@ def run_piped(options: Namespace) -> int:
 def check(options: Namespace) -> int:
     with Output(options.format) as output:
         for name in options.files:
-            outcome = Session(allow_write=options.allow_write).check(script_named(name), overrides=dict(options.set))
+            outcome = session_for(options).check(script_named(name), overrides=dict(options.set))
             output.report(outcome)
             if options.format == "table" and not outcome.status:
                 output.results.line(f"{name}: no errors")
@@ -74,9 +77,7 @@ def check(options: Namespace) -> int:
 
 def plan(options: Namespace) -> int:
     with Output(options.format) as output:
-        steps, outcome = Session(allow_write=options.allow_write).plan(
-            script_named(options.file), overrides=dict(options.set)
-        )
+        steps, outcome = session_for(options).plan(script_named(options.file), overrides=dict(options.set))
         output.report(Outcome([plan_result(steps)] if steps else [], outcome.diagnostics))
         if options.format == "table" and not steps and not outcome.status:
             output.results.line(f"{options.file} only declares: there is nothing to run")

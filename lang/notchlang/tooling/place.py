@@ -10,7 +10,7 @@ from lark import Token, UnexpectedInput
 
 from notchlang.sources import Source
 from notchlang.syntax.expressions import plain_name
-from notchlang.syntax.parser import lalr
+from notchlang.syntax.parser import expected_by, lalr
 from notchlang.syntax.scanner import CLAUSE_WORDS, STATEMENT_WORDS, scan, shadow_of
 from notchlang.tooling.lexer import UNIT
 
@@ -111,10 +111,7 @@ def _read(shadow: str) -> tuple[list[Token], frozenset[str]]:
             tokens.append(token)
     except UnexpectedInput:
         return tokens, frozenset()
-    literals = {
-        terminal.name: terminal.pattern.value for terminal in lalr().terminals if terminal.pattern.type == "str"
-    }
-    return tokens, frozenset(literals.get(name, name) for name in parser.accepts())
+    return tokens, expected_by(parser)
 
 
 def _frames(tokens: list[Token], words: list[str]) -> tuple[list[Frame], str]:

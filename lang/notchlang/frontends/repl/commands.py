@@ -11,13 +11,13 @@ from notchlang.compiler.namespace import IN_USE
 from notchlang.compiler.program import key_declared
 from notchlang.diagnostics import Diagnostic, NotchError, listing, suggest
 from notchlang.evaluate.builtins import BUILTINS
-from notchlang.frontends.api import Session
 from notchlang.frontends.output import Output, unexpected
 from notchlang.frontends.repl.dialogue import ANS, Dialogue, is_answer
 from notchlang.frontends.repl.files import Saver
 from notchlang.frontends.repl.guide import Guide
 from notchlang.frontends.repl.inputs import continues
 from notchlang.frontends.repl.viewer import view
+from notchlang.frontends.scripts import session_for
 from notchlang.results import Outcome
 from notchlang.session import State
 from notchlang.sources import Source, Sources
@@ -48,7 +48,7 @@ _ALSO = {
 _KEYS = [
     ("Tab", "complete, or show what fits here"),
     ("Up, Ctrl-R", "recall and search earlier inputs"),
-    ("Alt-Enter", "start a new line; an open bracket goes on by itself"),
+    ("Esc, Enter", "start a new line; an open bracket goes on by itself"),
     ("Ctrl-C", "drop the input, or stop a computation"),
 ]
 _ANS = Topic(ANS, "value", "max(ans.P)", "The table, or the single value, that was printed last.")
@@ -57,7 +57,7 @@ _VALUES = ("value", "material", "tests", "calibration")
 
 class Commands:
     def __init__(self, options: Namespace) -> None:
-        session = Session(allow_write=options.allow_write, jobs=options.jobs, scheduler=options.scheduler)
+        session = session_for(options)
         self.dialogue = Dialogue(session)
         self.guide = Guide(self.dialogue, COMMANDS)
         self._saver = Saver(self.dialogue)

@@ -7,8 +7,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from notchlang.compiler.program import Compiled, Program, declares
-from notchlang.compiler.redefinition import redeclared
+from notchlang.compiler.program import Compiled
 from notchlang.diagnostics import Diagnostic
 from notchlang.evaluate.table import Table
 from notchlang.evaluate.values import TABLE, Value
@@ -118,36 +117,17 @@ class Dialogue:
             name = self._name_answer(self.answer, source)
             text = rewritten(Span(source, 0, len(source.text)), dict.fromkeys(mentions, name))
             module = parse(source._replace(text=text))
-        before = self.session.state
         outcome = self.session.run(module.source, watch=watch)
         if outcome.status < 2:
-            turn = Turn(module, dict(self._compiled(module, before)), outcome.results)
+            state = self.session.state
+            turn = Turn(module, {known.node.span: known for known in state.trail}, outcome.results)
             self.turns += (turn,)
             self.read |= self.session.sources.files.keys()
+            for known in (*state.meanings, *state.compiled.values()):
+                if isinstance(known.step, Named):
+                    self.versions.setdefault(known.step, known)
             self._keep_answer(turn)
         return outcome
-
-    def _compiled(self, module: tree.Module, before: State) -> Iterator[tuple[Span, Compiled]]:
-        """A session keeps only its latest declarations, so the input is gone through again for what each name meant."""
-        after = self.session.state
-        assert after.modules is not None
-        same = {node.span: node for node in after.declarations}
-        program = Program(after.modules, {**before.compiled, **after.compiled})
-        program.restore(before.declarations)
-        for node in (same.get(node.span, node) for node in module.statements):
-            if declares(node):
-                program = redeclared(node, program)
-            else:
-                program.add(node, bare=True)
-            if id(node) in program.compiled:
-                yield node.span, program.compiled[id(node)]
-                self._remember(program.compiled[id(node)], *(program.compiled.values() if declares(node) else ()))
-        self._remember(*program.compiled.values(), *after.compiled.values())
-
-    def _remember(self, *compiled: Compiled) -> None:
-        for known in compiled:
-            if isinstance(known.step, Named):
-                self.versions.setdefault(known.step, known)
 
     def _keep_answer(self, turn: Turn) -> None:
         printing = [known for known in turn.compiled.values() if isinstance(known.node, _PRINTING)]

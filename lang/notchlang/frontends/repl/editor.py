@@ -91,7 +91,7 @@ class Editor(Completer):
         said = commands.guide.signature(document.text, document.cursor_position) if commands else ""
         if not said and is_unfinished(document.text):
             return "Enter goes on until the brackets close; Ctrl-C drops the input"
-        return said or "Tab shows what fits here; Alt-Enter starts a new line"
+        return said or "Tab shows what fits here; Esc, Enter starts a new line"
 
     def _bindings(self) -> KeyBindings:
         bindings, editing = KeyBindings(), has_focus("DEFAULT_BUFFER")
@@ -103,6 +103,7 @@ class Editor(Completer):
 
         bindings.add("enter", filter=editing)(self._enter)
         bindings.add("c-j", filter=editing)(self._enter)
+        # Alt-Enter sends the same, where the terminal does not keep it for itself as those of Windows do.
         bindings.add("escape", "enter", filter=editing)(lambda event: event.current_buffer.insert_text("\n" + INDENT))
         bindings.add("tab", filter=editing & indenting)(lambda event: event.current_buffer.insert_text(INDENT))
         bindings.add("}", filter=editing)(self._close_block)

@@ -10,7 +10,7 @@ from notchlang import disk
 from notchlang.diagnostics import Diagnostic, NotchError, listing
 from notchlang.frontends.api import Session
 from notchlang.frontends.repl.dialogue import Dialogue
-from notchlang.frontends.repl.saving import Script
+from notchlang.frontends.repl.saving import SavedScript
 from notchlang.results import Result
 from notchlang.sources import Source, locate
 
@@ -30,14 +30,15 @@ class Saver:
         name += "" if Path(name).suffix else ".notch"
         path = locate(Path(name), session.folder)
         self._check(name, path, overwrite)
-        script = Script(self._dialogue, path.parent)
+        script = SavedScript(self._dialogue, path.parent)
         text = script.text()
+        content = text.encode(errors="replace")
         doubts = self._doubts(Source(name, text, path.parent))
         try:
-            disk.write_whole(path, text.encode(errors="replace"))
+            disk.write_whole(path, content)
         except OSError as error:
             raise NotchError(f"`{name}` cannot be written: {error.strerror}", hint="check its folder") from None
-        self._saved[path] = text.encode(errors="replace")
+        self._saved[path] = content
         kept = listing(f"an earlier `{old}` as `{new}`" for new, old in script.renamed.items())
         hint = f"a file declares a name once, so it keeps {kept}" if kept else ""
         return [Diagnostic("note", f"saved {name}", hint=hint), *doubts]

@@ -18,6 +18,13 @@ from notchlang.frontends.repl.plain import PlainReader
 if TYPE_CHECKING:
     from notchlang.frontends.repl.commands import Commands
 
+if sys.platform == "win32":
+    from prompt_toolkit.output.win32 import NoConsoleScreenBufferError
+
+    NO_CONSOLE = (NoConsoleScreenBufferError,)
+else:
+    NO_CONSOLE = ()
+
 TO_TRY = (
     "predict P using MS+FMC on keyhole(rho = 2 mm) compression",
     "predict P, Kt using MTS, MS on dent(rho = [0.5, 2] mm) of PMMA tension",
@@ -30,9 +37,15 @@ class Repl:
         self._options = options
         self._commands: Commands | None = None
         self._loader = threading.Thread(target=self._load, daemon=True)
+        self._reader = self._best_reader()
+
+    def _best_reader(self) -> Editor | PlainReader:
         history = lasting_history()
-        plain = os.environ.get("TERM", "").lower() in ("dumb", "unknown") or not sys.stdout.isatty()
-        self._reader = PlainReader(history) if plain else Editor(history, self._loaded)
+        if os.environ.get("TERM", "").lower() not in ("dumb", "unknown") and sys.stdout.isatty():
+            # Windows takes some streams for terminals that are no console, and the editor then cannot start.
+            with contextlib.suppress(*NO_CONSOLE):
+                return Editor(history, self._loaded)
+        return PlainReader(history)
 
     def loop(self) -> int:
         print(f"notch {__version__}: fracture assessments of notched parts. Try:\n")

@@ -24,7 +24,7 @@ from notchlang.syntax import tree
 from notchlang.syntax.printer import format_source
 
 
-class Script:
+class SavedScript:
     """Two declarations are one *version* where their texts agree, and so do the versions of all that they use."""
 
     def __init__(self, dialogue: Dialogue, folder: Path) -> None:
@@ -166,9 +166,8 @@ class Script:
             if text is _target(node) or self._was_read(text.value, folder):
                 changes[text.span] = f'"{self._moved(text.value, folder)}"'
         lead = "show " if isinstance(node, tree.Show) and node.bare else ""
-        return (f"let {node.name.name} = " if isinstance(node, tree.Let) and is_answer(node) else lead) + rewritten(
-            node.span, changes
-        )
+        lead = f"let {key_declared(node)} = " if is_answer(node) else lead
+        return lead + rewritten(node.span, changes)
 
     def _was_read(self, text: str, folder: Path) -> bool:
         try:
