@@ -37,3 +37,22 @@ def test_sessions_share_no_names():
     notchlang.Session().run("let a = 1; material PMMA { E = 1 MPa }")
     assert notchlang.run("show a").status == 2
     assert notchlang.run("show PMMA.E as E")[0]["E"] == [3254]
+
+
+def test_the_names_of_the_first_release(tmp_path):
+    """More may come, but none of these may go."""
+    assert set(notchlang.__all__) >= {"Diagnostic", "NotchError", "Outcome", "Result", "Session", "run"}
+    session = notchlang.Session(folder=tmp_path, write=False, allow_write=[], jobs=1, scheduler=None)
+    script = 'let d = 1 mm\nshow d\nexpect d > 5 mm else "thin"\nexport d to "d.csv"'
+    assert session.check(script=script, overrides={"d": "2 kN"}).status == 2
+    outcome = session.run(script=script, overrides={"d": "2 mm"})
+    (result,), (found,) = outcome.results, outcome.diagnostics
+    assert (outcome.status, list(outcome), session.solves, list(tmp_path.iterdir())) == (1, [result], 0, [])
+    assert (result.statement, result.line, result.rows, result["d"]) == ("show", 2, [{"d": 2}], [2])
+    assert (result.units, result.notes, result.summary) == ({"d": "mm"}, [], None)
+    assert outcome.to_pandas().equals(result.to_pandas())
+    assert (found.severity, found.file, found.line, found.column) == ("failure", "<text>", 3, 8)
+    assert "thin" in found.message + found.hint
+    with pytest.raises(notchlang.NotchError) as raised:
+        outcome.raise_for_status()
+    assert raised.value.diagnostics == [found]

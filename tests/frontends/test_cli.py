@@ -1,14 +1,17 @@
+import contextlib
 import csv
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 
 import pytest
 
 from notchlang.frontends import scripts
-from notchlang.frontends.cli import FORMATS, main
+from notchlang.frontends.arguments import FORMATS, options_of
+from notchlang.frontends.cli import main
 from tests.render.consoles import Stream
 from tests.scripts import BAR
 
@@ -91,6 +94,31 @@ def test_a_wrong_argument_gets_a_hint(notch, words):
     assert (status, out, "hint:" in err) == (2, "", True)
 
 
+def test_the_commands_and_flags_of_the_first_release():
+    """More may come, but none of these may go."""
+    computing = "--set --allow-write --jobs --scheduler"
+    released = {
+        "": "--version --allow-write --jobs --scheduler",
+        "run": f"--format --watch {computing}",
+        "eval": f"--format {computing}",
+        "check": "--format --set --allow-write",
+        "plan": "--format --set --allow-write",
+        "report": f"-o --output {computing}",
+        "fmt": "--check",
+        "verify": "--update",
+        **dict.fromkeys(["diff", "help", "new", "lsp"], ""),
+    }
+    for command, flags in released.items():
+        with contextlib.redirect_stdout(io.StringIO()) as said, pytest.raises(SystemExit):
+            options_of([*command.split(), "--help"])
+        assert set(flags.split()) <= set(re.findall(r"-[-\w]+", said.getvalue()))
+    assert set(FORMATS) >= {"table", "json", "csv", "markdown"}
+
+
+def test_a_flag_cannot_be_shortened(notch):
+    assert notch("run", "a.notch", "--form", "csv")[0] == 2
+
+
 def test_check_finds_mistakes_and_writes_nothing(notch, tmp_path):
     (tmp_path / "b.notch").write_text(f'export predict Kt on {BAR} to "out.csv"\n')
     assert notch("check", "a.notch", "b.notch") == (0, "a.notch: no errors\nb.notch: no errors\n", "")
@@ -131,13 +159,38 @@ def test_a_user_never_sees_a_traceback(notch, monkeypatch, fault, status, says):
     assert (found, says in err) == (status, True)
 
 
-@pytest.mark.skipif(os.name != "posix", reason="needs a broken pipe")
-def test_a_run_that_its_reader_cuts_short_does_not_pass():
-    command = [sys.executable, "-m", "notchlang", "eval", "show 1; expect 1 > 2"]
+@pytest.mark.parametrize("form", FORMATS)
+def test_a_run_that_its_reader_cuts_short_has_neither_passed_nor_failed(form):
+    command = [sys.executable, "-m", "notchlang", "eval", "show 1", "--format", form]
     with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
-        assert b"Traceback" not in process.stderr.read()
-    assert process.returncode != 0
+        assert process.stderr.read() == b""
+    assert process.returncode == 141
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+@pytest.mark.parametrize("form", ["table", "json"])
+def test_output_to_a_full_disk_is_an_error(form):
+    with open("/dev/full", "wb") as full:
+        command = [sys.executable, "-m", "notchlang", "eval", "show 1", "--format", form]
+        done = subprocess.run(command, stdout=full, stderr=subprocess.PIPE)
+    assert (done.returncode, b"No space" in done.stderr, b"Exception" in done.stderr) == (2, True, False)
+
+
+def test_what_the_shells_of_windows_leave_undone(notch, tmp_path):
+    (tmp_path / "[old]").mkdir()
+    for name in ("b", "c"):
+        (tmp_path / "[old]" / f"{name}.notch").write_text("show 1")
+    assert notch("check", "?.notch", "[old]/*.notch")[1].count("no errors") == 3
+    assert notch("check", "none*.notch")[0] == 2
+    assert "3.000" in notch("eval", "'show", "3", "mm'")[1]
+
+
+def test_a_notebooks_backend_does_not_stop_a_plot(tmp_path):
+    script = f'plot [1, 2] to "{tmp_path / "a.svg"}"'
+    code = f"from notchlang.frontends.cli import main; main(['--allow-write', {str(tmp_path)!r}, 'eval', {script!r}])"
+    in_a_process(code, MPLBACKEND="widget")
+    assert (tmp_path / "a.svg").is_file()
 
 
 def test_help_loads_no_numpy_and_check_no_scipy(tmp_path):

@@ -55,3 +55,17 @@ def test_in_csv_errors_and_warnings_travel_with_their_rows():
 @pytest.mark.parametrize("words", ["=1+1", "+1", "-1", "@A1", " =1"])
 def test_in_csv_text_is_no_formula(words):
     assert csv_rows(f'show "{words}" as a, -1 as b') == [{"a": f"'{words}", "b": "-1.0", "remarks": ""}]
+
+
+def test_the_fields_of_the_first_release():
+    """More may come, but none of these may go."""
+    script = f"tests t on {BAR} of PMMA {{ P [N]; 100 }}; compare NetSection on t"
+    script += f"; explain predict sigma_N on {BAR} at 1 N"
+    document = json.loads(json_of(outcome(f"{script}; predict 1/(B - 5 mm) as x on senb(B = [5, 6] mm)")))
+    compared, explained, failed = document["results"]
+    assert document.keys() >= {"version", "results", "diagnostics"}
+    assert all(one.keys() >= {"statement", "file", "line", "rows", "units", "notes"} for one in document["results"])
+    assert compared["rows"][0].keys() >= {"method", "P_exp", "n", "P", "ratio", "deviation"}
+    assert compared["summary"][0].keys() >= {"method", "mean_deviation", "mean_abs_deviation", "worst_deviation"}
+    assert explained["working"][0].keys() >= {"row", "section", "name", "formula", "substituted", "value", "source"}
+    assert failed["rows"][0]["x"] is None and "zero" in failed["rows"][0]["error"]

@@ -14,6 +14,8 @@ WIDE = (
 @pytest.fixture(autouse=True)
 def capable_terminal(monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
+    # rich asks this of the process's own output, whatever stream it is given.
+    monkeypatch.setattr("rich.console.detect_legacy_windows", lambda: False)
     for name in ("FORCE_COLOR", "TTY_COMPATIBLE"):
         monkeypatch.delenv(name, raising=False)
 
@@ -58,3 +60,14 @@ def test_users_text_stays_text(tty):
     words = "[red]x[/nope] :smile: \x1b[2J"
     text = printed(print_result, result(f'note "{words}" when true\npredict "{words}" as label on {BAR}'), tty=tty)
     assert text.count("[red]x[/nope] :smile: ?[2J") == 2
+
+
+def test_columns_line_up_where_a_letter_is_wide_or_spelt_out():
+    table = result('show ["試験", "σ", "a"] as label, [1, 2, 30] mm as x')
+    assert printed(print_result, table).splitlines()[2:] == [" 試験    1.000", " σ       2.000", " a       30.00"]
+    assert printed(print_result, table, encoding="ascii").splitlines()[3] == " sigma   2.000"
+
+
+def test_a_number_is_never_folded():
+    text = printed(print_result, result("show [1234.5, 2] MPa*m^0.5 as a_rather_long_name_for_it"), width=8)
+    assert "1234" in text.split()

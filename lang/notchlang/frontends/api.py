@@ -13,7 +13,7 @@ class Session(session.Pipeline):
     """An ordered list of declarations, and the solves made so far.
 
     Each `run` sees what the earlier ones declared. Declaring a name again replaces it in place, in all that uses it.
-    An input that fails changes nothing.
+    An input that fails changes nothing. Of the options, `memo`, `progress` and `reader` serve the frontends only.
     """
 
     @staticmethod

@@ -13,6 +13,7 @@ from IPython.display import publish_display_data
 from rich.text import Text
 
 from notchlang.diagnostics import NotchError
+from notchlang.figures import Figure
 from notchlang.frontends.api import Session
 from notchlang.frontends.output import MAX_DIAGNOSTICS, unexpected
 from notchlang.render.diagnostics import print_diagnostic
@@ -115,7 +116,7 @@ def _display(outcome: Outcome, tables: bool) -> None:
     for result in outcome.results if tables else ():
         _publish(_printed(print_result, result), _html_of(result))
     for product in outcome.products:
-        if product.target is None or product.target.suffix.lower() in (".svg", ".png", ".pdf"):
+        if isinstance(product.content, Figure):
             image = base64.b64encode(image_of(product, "png")).decode()
             publish_display_data({"image/png": image, "text/plain": printable(product.span.text)}, _PICTURE)
     # A data frame shows no notes, so without the tables their warnings are said here.

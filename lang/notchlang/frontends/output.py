@@ -8,7 +8,6 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import TracebackType
-from typing import Any
 
 from notchlang.diagnostics import Diagnostic, NotchError
 from notchlang.render import data
@@ -113,22 +112,17 @@ class Output:
 
 def unexpected(error: Exception) -> Outcome:
     """Whatever was raised, as a diagnostic. With NOTCH_DEBUG set, a fault of the program keeps its traceback."""
-    found: Any
     if isinstance(error, NotchError):
-        found = error.diagnostics
-    elif isinstance(error, SourceError):
-        found = [Diagnostic("error", error.message, hint=error.hint)]
+        return Outcome(diagnostics=error.diagnostics)
+    if isinstance(error, SourceError):
+        message, hint = error.message, error.hint
     elif isinstance(error, MemoryError):
-        found = [
-            Diagnostic("error", "this needs more memory than there is", hint="use fewer rows or a wider tolerance")
-        ]
+        message, hint = "this needs more memory than there is", "use fewer rows or a wider tolerance"
     elif isinstance(error, OSError):
-        found = [Diagnostic("error", f"{error.filename or 'the system refused'}: {error.strerror or error}")]
+        message, hint = f"{error.filename or 'the system refused'}: {error.strerror or error}", ""
     elif os.environ.get("NOTCH_DEBUG"):
         raise error
     else:
-        hint = (
-            "this is a fault in notch, not in the script: please report it, with the script (NOTCH_DEBUG=1 shows where)"
-        )
-        found = [Diagnostic("error", f"internal error: {type(error).__name__}: {error}", hint=hint)]
-    return Outcome(diagnostics=found)
+        message = f"internal error: {type(error).__name__}: {error}"
+        hint = "this is a fault in notch, not the script: please report it, with the script (NOTCH_DEBUG=1 shows where)"
+    return Outcome(diagnostics=[Diagnostic("error", message, hint=hint)])

@@ -10,7 +10,7 @@ from notchlang import disk
 from notchlang.diagnostics import Diagnostic, NotchError
 from notchlang.frontends.api import Session
 from notchlang.frontends.output import Output
-from notchlang.frontends.scripts import script_named
+from notchlang.frontends.scripts import script_named, session_for
 from notchlang.render.report.page import page_of
 from notchlang.results import Outcome
 from notchlang.runtime.pictures.dossier import dossier_of
@@ -23,9 +23,7 @@ def report(options: Namespace) -> int:
     beside = "report.html" if isinstance(script, Source) else os.path.splitext(options.file)[0] + ".html"
     target = Path(options.output or beside)
     with Output() as output:
-        session = Session(
-            progress=output.progress, allow_write=options.allow_write, jobs=options.jobs, scheduler=options.scheduler
-        )
+        session = session_for(options, progress=output.progress)
         outcome = session.run(
             script,
             overrides=overrides,

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from notchlang import disk
 from notchlang.diagnostics import Diagnostic, NotchError
 from notchlang.frontends.output import Output, unexpected
+from notchlang.frontends.piped import piped_in
 from notchlang.results import Outcome
 from notchlang.sources import MAX_SCRIPT_BYTES, Source, SourceError, Sources, decode
 from notchlang.syntax.printer import format_source
@@ -43,9 +44,7 @@ def fmt(options: Namespace) -> int:
 def _format(name: str, check: bool, output: Output) -> int:
     file = None if name == "-" else Sources().data(Path(name), Path.cwd(), MAX_SCRIPT_BYTES)
     name = name if file else "<stdin>"
-    old = file.content if file else sys.stdin.buffer.read(MAX_SCRIPT_BYTES + 1)
-    if len(old) > MAX_SCRIPT_BYTES:
-        raise SourceError(f"the text piped in is larger than the limit of {MAX_SCRIPT_BYTES // 1_000_000} MB")
+    old = file.content if file else piped_in()
     new = encoded_like(old, format_source(Source(name, decode(old, name), Path.cwd())), name)
     if check and new != old:
         output.results.line(f"{name} would be reformatted")

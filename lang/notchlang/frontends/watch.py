@@ -8,6 +8,7 @@ import time
 from argparse import Namespace
 from pathlib import Path
 
+from notchlang.frontends.cli import is_broken_pipe
 from notchlang.frontends.output import Output, unexpected
 from notchlang.frontends.scripts import run_scripts
 from notchlang.runtime.memo import Memo
@@ -84,9 +85,9 @@ def _run(options: Namespace, memo: Memo, watched: Watched) -> Output:
     with Output(options.format) as output:
         try:
             run_scripts([Path(name) for name in options.files], options, output, memo, watched.read)
-        except BrokenPipeError:
-            raise
         except Exception as error:
+            if is_broken_pipe(error):
+                raise
             output.report(unexpected(error))
     sys.stdout.flush()
     return output

@@ -16,13 +16,13 @@ from notchlang.units import standard_unit
 JSON_VERSION = 1
 
 
-def json_of(outcome: Outcome, **more: Any) -> str:
+def json_of(outcome: Outcome) -> str:
     document = {
         "version": JSON_VERSION,
         "results": [_result(result) for result in outcome.results],
         "diagnostics": [_diagnostic(found) for found in outcome.diagnostics],
     }
-    return json.dumps(document | more, indent=1, allow_nan=False) + "\n"
+    return json.dumps(document, indent=1, allow_nan=False) + "\n"
 
 
 def _result(result: Result) -> dict[str, Any]:

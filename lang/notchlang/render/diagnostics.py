@@ -22,7 +22,7 @@ def print_diagnostic(found: Diagnostic, terminal: Terminal) -> None:
         terminal.line(f"{margin}--> {found.span.place}:{found.span.column}", "dim")
         terminal.line(f" {number} | {before}{marked}{after}".rstrip())
         marks = terminal.text(" " * cell_len(before) + "^" * max(cell_len(marked), 1), style)
-        terminal.console.print(terminal.text(f" {margin} | ") + marks, soft_wrap=True)
+        terminal.print(terminal.text(f" {margin} | ") + marks)
     if found.hint:
         terminal.hanging("  hint: ", found.hint, lead_style="cyan")
 

@@ -14,10 +14,7 @@ def plan_result(steps: Sequence[PlannedStep]) -> Result:
     rows = sum(step.rows or 0 for step in steps)
     notes = (
         Note("note", f"{_counted(rows, 'row')} in all, from {_counted(total, 'field solve')}"),
-        Note(
-            "note",
-            "a compressed root may need its other plane state, and a sharp one a finer solve",
-        ),
+        Note("note", "a compressed root may need its other plane state, and a sharp one a finer solve"),
     )
     waits = Note("note", "its inputs come from earlier results, so its rows and solves are not counted")
     searches = Note("note", "the search takes about 20 more solves for each row")

@@ -155,13 +155,9 @@ def _text(value: Any, digits: int, trim: bool) -> str:
         return f"[{', '.join(_text(item, digits, trim) for item in value)}]"
     if isinstance(value, bool):
         return "true" if value else "false"
-    return (
-        ABSENT
-        if value is None
-        else figure(value, digits, trim)
-        if isinstance(value, float)
-        else " ".join(str(value).split())
-    )
+    if isinstance(value, float):
+        return figure(value, digits, trim)
+    return ABSENT if value is None else " ".join(str(value).split())
 
 
 def _footnotes(records: Sequence[Record]) -> tuple[list[Footnote], list[str]]:

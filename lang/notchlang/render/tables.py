@@ -4,11 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from rich.box import Box
 from rich.cells import cell_len
-from rich.table import Table
 from rich.text import Text
 
+from notchlang.render.lettering import printable
 from notchlang.render.sheet import Field, Footnote, sheet_of
 from notchlang.render.terminal import Terminal
 from notchlang.render.working import print_working
@@ -17,11 +16,6 @@ from notchlang.results import Result
 _GAP = 2
 _NOTE_STYLES = {"error": "red", "warning": "yellow", "note": "", "estimate": "", "scatter": "", "basis": "dim"}
 _VERDICT_STYLES = {"pass": "green", "fail": "bold red", "unverified": "yellow"}
-
-
-def _ruled(rule: str) -> Box:
-    """One line under the header, and no other."""
-    return Box("\n".join(["    ", "    ", f" {rule}{rule} ", *["    "] * 5]), ascii=rule.isascii())
 
 
 def print_result(result: Result, terminal: Terminal) -> None:
@@ -34,7 +28,10 @@ def print_result(result: Result, terminal: Terminal) -> None:
     for i, fields in enumerate(_split(sheet.fields, terminal.width)):
         if i or sheet.title or sheet.shared:
             terminal.line()
-        _print_table(fields, terminal)
+        if _fits(fields, terminal.width) or len(fields[0].cells) > 1:
+            _print_table(fields, terminal)
+        else:
+            _print_upright(fields, terminal)
     if sheet.notes:
         terminal.line()
     for note in sheet.notes:
@@ -74,12 +71,8 @@ def _fits(fields: Sequence[Field], width: int) -> bool:
 
 def _split(fields: Sequence[Field], width: int) -> list[list[Field]]:
     """From too wide a table, the settings go to one of their own, then the inputs that follow from others."""
-    if _fits(fields, width):
+    if _fits(fields, width) or len(fields[0].cells) == 1:
         return [list(fields)]
-    if len(fields[0].cells) == 1:
-        return [
-            [Field("", "", [field.name for field in fields]), Field("", "", [field.quantity() for field in fields])]
-        ]
     inputs = [field for field in fields if field.role == "input"]
     settings = [field for field in fields if field.role == "setting"]
     kept = inputs if _fits([field for field in fields if field not in settings], width) else _keys(inputs, inputs)
@@ -129,22 +122,37 @@ def _in_parts(fields: Sequence[Field], width: int) -> list[list[Field]]:
     return [[*keys, *part, *(marks if any(field.role == "output" for field in part) else ())] for part in parts]
 
 
+def _print_upright(fields: Sequence[Field], terminal: Terminal) -> None:
+    """A lone row that is too wide, with a line for each column."""
+    names = _aligned([field.name for field in fields], False, terminal.encoding)
+    for name, field in zip(names, fields, strict=True):
+        terminal.hanging(f" {name}  ", field.quantity())
+
+
 def _print_table(fields: Sequence[Field], terminal: Terminal) -> None:
+    """rich's own table takes five times as long, and folds a number where room is short."""
     one_line = sum(max(_width(field), cell_len(field.heading) + _GAP) for field in fields) <= terminal.width
-    headed = any(field.name for field in fields)
-    table = Table(
-        box=_ruled("─" if terminal.symbols else "-"), show_header=headed, show_edge=False, padding=(0, 0, 0, 1)
-    )
-    for field in fields:
-        heading = field.heading if one_line else "\n".join(_stacked(field))
-        table.add_column(terminal.text(heading), justify="right" if field.numeric else "left", overflow="fold")
+    headings = [[field.heading] if one_line else _stacked(field) for field in fields]
+    depth = max(map(len, headings), default=0)
+    columns = [
+        _aligned([*([""] * depth + heading)[len(heading) :], *field.cells], field.numeric, terminal.encoding)
+        for field, heading in zip(fields, headings, strict=True)
+    ]
     styles = [_VERDICT_STYLES if field.name == "verdict" else {} for field in fields]
-    for row in zip(*(field.cells for field in fields), strict=True):
-        table.add_row(*(terminal.text(cell, style.get(cell, "")) for cell, style in zip(row, styles, strict=True)))
-    for segments in terminal.console.render_lines(table, pad=False):
-        line = Text.assemble(*((segment.text, segment.style or "") for segment in segments))
-        line.rstrip()
-        terminal.console.print(line, soft_wrap=True)
+    for i, row in enumerate(zip(*columns, strict=True)):
+        if i == depth:
+            terminal.line(("─" if terminal.symbols else "-") * (sum(map(cell_len, row)) + _GAP * len(row) - 1))
+        line = Text(" ")
+        for cell, style in zip(row, styles, strict=True):
+            line.append(cell + " " * _GAP, "bold" if i < depth else style.get(cell.strip()))
+        terminal.print(line)
+
+
+def _aligned(cells: Sequence[str], right: bool, encoding: str) -> list[str]:
+    cells = [printable(cell, encoding) for cell in cells]
+    width = max(map(cell_len, cells))
+    gaps = (" " * (width - cell_len(cell)) for cell in cells)
+    return [gap + cell if right else cell + gap for cell, gap in zip(cells, gaps, strict=True)]
 
 
 def _print_note(note: Footnote, terminal: Terminal) -> None:

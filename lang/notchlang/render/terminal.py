@@ -10,11 +10,17 @@ from rich.text import Text
 from notchlang.render.lettering import printable
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """rich would end the process with status 1, which here means that a check has failed."""
+        raise BrokenPipeError
+
+
 class Terminal:
     """`symbols` is set where Greek letters and box lines can be shown: on a terminal, in a Unicode encoding."""
 
     def __init__(self, stream: IO[str], width: int | None = None) -> None:
-        self.console = Console(
+        self.console = _Console(
             file=stream, markup=False, emoji=False, highlight=False, width=width, force_jupyter=False
         )
         if width is None and not self.console.is_terminal:
@@ -31,6 +37,10 @@ class Terminal:
     def text(self, words: str, style: str = "") -> Text:
         return Text(printable(words, self.encoding), style)
 
+    def print(self, line: Text) -> None:
+        line.rstrip()
+        self.console.print(line, soft_wrap=True)
+
     def line(self, words: str = "", style: str = "") -> None:
         self.console.print(self.text(words, style), soft_wrap=True)
 
@@ -38,6 +48,4 @@ class Terminal:
         """A paragraph whose later lines are indented to clear its lead."""
         lines = self.text(words, style).wrap(self.console, max(self.width - len(lead), 20))
         for i, line in enumerate(lines):
-            whole = Text.assemble(self.text(" " * len(lead) if i else lead, lead_style or style), line)
-            whole.rstrip()
-            self.console.print(whole, soft_wrap=True)
+            self.print(Text.assemble(self.text(" " * len(lead) if i else lead, lead_style or style), line))
