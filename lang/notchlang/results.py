@@ -117,8 +117,8 @@ class Result:
 
     def dimensions(self, name: str) -> list[Dimension]:
         """More than one where rows differ, as a load does that is a force in one and a moment in another."""
-        cells = (record.cells.get(name) for record in self.records)
-        return list(dict.fromkeys(cell.dimension for cell in cells if cell and cell.dimension))
+        found = dict.fromkeys([record.cells[name].dimension for record in self.records if name in record.cells])
+        return [dimension for dimension in found if dimension]
 
     @property
     def units(self) -> dict[str, str]:

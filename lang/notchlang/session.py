@@ -3,18 +3,16 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from pathlib import Path
-from typing import Any, NamedTuple
 
 from notchlang.compiler import library
+from notchlang.compiler.inputs import State, compile_input
 from notchlang.compiler.overrides import overridden
-from notchlang.compiler.program import Compiled, Modules, Program, declares
-from notchlang.compiler.redefinition import redeclared
 from notchlang.diagnostics import Diagnostic, NotchError
 from notchlang.evaluate.values import TABLE
-from notchlang.plan.declarations import Concept
 from notchlang.plan.statements import Plan
 from notchlang.results import Outcome, Product, Result
 from notchlang.runtime.declared import declared_value
@@ -24,27 +22,11 @@ from notchlang.runtime.planning import PlannedStep, planned
 from notchlang.runtime.run import Progress, Run
 from notchlang.runtime.steps import run_steps
 from notchlang.runtime.targets import refusals, write_products
-from notchlang.sources import Reader, Source, SourceError, Sources, locate, read_disk, unify_lines
-from notchlang.syntax import tree
+from notchlang.sources import Reader, Source, SourceError, Sources, read_disk, unify_lines
 from notchlang.syntax.parser import parse
 
+Folder = str | os.PathLike[str]
 Script = str | Source | os.PathLike[str]
-
-
-class State(NamedTuple):
-    """All that a session has declared; putting an earlier one back undoes what came after.
-
-    `values` are the tables that have been worked out, which hold while `remarks` and the files do. `trail` has each
-    statement of the last input as it was compiled in its turn, and `meanings` all that stood at any point of it.
-    """
-
-    declarations: tuple[tree.Statement, ...] = ()
-    compiled: Mapping[int, Compiled] = {}
-    modules: Modules | None = None
-    values: Mapping[Any, Any] = {}
-    remarks: tuple[tree.Remark, ...] = ()
-    trail: tuple[Compiled, ...] = ()
-    meanings: tuple[Compiled, ...] = ()
 
 
 class Pipeline:
@@ -59,22 +41,25 @@ class Pipeline:
 
     def __init__(
         self,
-        folder: str | os.PathLike[str] | None = None,
+        folder: Folder | None = None,
         *,
         memo: Memo | None = None,
         progress: Progress | None = None,
         reader: Reader = read_disk,
         write: bool = True,
-        allow_write: Iterable[str | os.PathLike[str]] = (),
+        allow_write: Folder | Iterable[Folder] = (),
         jobs: int | None = 1,
         scheduler: str | None = None,
     ) -> None:
+        if jobs is not None and jobs < 1:
+            raise ValueError(f"jobs must be at least 1, or None for as many as pay, not {jobs}")
         self.folder = Path(folder or ".").absolute()
         self.memo = memo or Memo()
         self.progress = progress
         self.workers = Workers(jobs, scheduler)
         self.write = write
-        self.allow_write = [self.folder, *map(Path, allow_write)]
+        allowed = [allow_write] if isinstance(allow_write, str | os.PathLike) else allow_write
+        self.allow_write = [self.folder, *map(Path, allowed)]
         self.state = State()
         # Every file that the last input read, with its hash.
         self.sources = Sources(reader)
@@ -153,41 +138,12 @@ class Pipeline:
         self, script: Script, overrides: Mapping[str, str] | None, redefine: bool
     ) -> tuple[Outcome, Plan, State]:
         state = self._fresh_state()
-        modules = state.modules
-        assert modules is not None
-        unchanged = set(modules.files)
         try:
-            module = overridden(parse(self._source(script, modules.sources)), overrides or {})
+            module = overridden(parse(self._source(script)), overrides or {})
         except NotchError as error:
             return Outcome(diagnostics=error.diagnostics), Plan((), (), (), {}, {}), State()
-        modules.open = [locate(Path(Path(module.source.name).name), module.source.folder)]
-        program = Program(modules, state.compiled)
-        program.restore(state.declarations)
-        checked = set(map(id, program.imported)) if modules.files.keys() <= unchanged else set()
-        trail: list[Compiled] = []
-        meanings: dict[int, Compiled] = {}
-        for node in module.statements:
-            if redefine and declares(node):
-                program = redeclared(node, program)
-                meanings |= {id(known): known for known in program.compiled.values()}
-            else:
-                # A line that begins with a sign was meant to go on with the one above.
-                stray = node is not module.statements[0] and node.span.text[:1] in "+-−"
-                program.add(node, bare=(redefine or module.source.name.startswith("<")) and not stray)
-            trail += [program.compiled[id(node)]] if id(node) in program.compiled else []
-        steps = tuple(known.step for known in trail)
-        program.check_derivations(module.statements)
-        checked |= set(map(id, steps))
-        changed = [known.step for key, known in program.compiled.items() if known is not state.compiled.get(key)]
-        checks = tuple(step for step in (*program.imported, *changed) if id(step) not in checked)
-        concepts = {name: found for name, found in program.names.known.items() if isinstance(found, Concept)}
-        plan = Plan(steps, checks, tuple(program.remarks), program.names.properties(), concepts)
-        compiled = {
-            id(node): program.compiled[id(node)] for node in program.declarations if id(node) in program.compiled
-        }
-        outcome = Outcome(diagnostics=[*module.diagnostics, *program.diagnostics])
-        state = state._replace(trail=tuple(trail), meanings=tuple(meanings.values()))
-        return outcome, plan, state._replace(declarations=tuple(program.declarations), compiled=compiled)
+        plan, state, diagnostics = compile_input(module, state, redefine)
+        return Outcome(diagnostics=diagnostics), plan, state
 
     def _fresh_state(self) -> State:
         """The state to build on. Where a file that it read has changed since, all is worked out anew."""
@@ -199,13 +155,15 @@ class Pipeline:
         modules.files.update(state.modules.files)
         return state._replace(modules=modules)
 
-    def _source(self, script: Script, sources: Sources) -> Source:
+    def _source(self, script: Script) -> Source:
         if isinstance(script, Source):
             return script
         if isinstance(script, str):
+            if re.fullmatch(r'[^\n#"]+\.notch', name := script.strip()):
+                raise NotchError("this is a file's name, not a script", None, f"pass `pathlib.Path({name!r})`")
             return Source("<text>", unify_lines(script), self.folder)
         try:
-            return sources.script(Path(script), self.folder)
+            return self.sources.script(Path(script), self.folder)
         except SourceError as error:
             raise NotchError(error.message, None, error.hint) from None
 

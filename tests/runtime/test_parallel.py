@@ -150,3 +150,11 @@ def test_a_cluster_that_gets_its_worker_only_once_it_has_work_is_used(inline):
 def test_every_error_survives_the_way_back_from_a_worker():
     for error in (NotchError("no", None, "why"), AlreadyReported()):
         assert pickle.loads(pickle.dumps(error)).diagnostics == error.diagnostics
+
+
+def test_a_long_table_whose_later_rows_have_more_columns_comes_whole():
+    loadings = "loading lift = bending at 1 N; loading jolt = bending at 1 N holding bending at 2 N\n"
+    parts = []
+    script = loadings + "predict sigma_N on senb [lift, jolt] with E_c = 1 .. 2 GPa points 300"
+    outcome = Session().run(script, sink=parts.append)
+    assert not parts and outcome[0]["holding"] == [None] * 300 + [2] * 300

@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 
-from notchlang.plan.statements import Query
+from notchlang.plan.statements import Load, Query
 from notchlang.plan.vocabulary import SETTINGS
 from notchlang.results import Cell, Column, Result
 from notchlang.runtime.predict import predicted_rows
@@ -20,7 +20,14 @@ _PART_ROWS, _PART_SECONDS = 200, 1.0
 
 
 def is_streamed(query: Query, run: Run) -> bool:
-    return run.sink is not None and query.keyword == "predict" and len(Sweep(query, run)) > _LONG
+    """Not where loadings differ in their columns or their unit, since the heading is written with the first rows."""
+    if run.sink is None or query.keyword != "predict" or query.setup is None:
+        return False
+    return len(set(map(_columns_of, query.setup.loads))) == 1 and len(Sweep(query, run)) > _LONG
+
+
+def _columns_of(load: Load) -> tuple[object, ...]:
+    return load.at is None, *(loading and loading.unit.dimension for loading in (load.loading, load.held))
 
 
 def stream(query: Query, run: Run) -> None:

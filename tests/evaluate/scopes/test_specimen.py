@@ -111,3 +111,12 @@ def test_what_rows_share_gives_each_the_numbers_that_it_has_alone(swept):
     alone = [rows(dict(zip(swept, sizes, strict=True))) for sizes in product(*(SIZES[name] for name in swept))]
     together = rows({name: SIZES[name] for name in swept})
     assert [None if row[2] else [row] for row in together] == alone
+
+
+def test_an_entry_may_be_a_formula_of_the_parameter_that_has_its_name():
+    script = M + BRANCHING.replace("pin = 0 mm", "pin = 0 mm, thickness = 5 mm")
+    single, double = (
+        row(script.replace("thickness = B", f"thickness = {plies}*thickness") + "predict sigma_max on s at 1 kN")
+        for plies in (1, 2)
+    )
+    assert double["sigma_max"] == pytest.approx(single["sigma_max"] / 2)

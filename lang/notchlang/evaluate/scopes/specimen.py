@@ -78,8 +78,9 @@ class SpecimenScope(Scope):
         return value.known_as(f"{name} of {self.shape.name}")
 
     def local(self, name: str) -> Value:
+        """A parameter may have the name of an entry, as in `thickness = 2*thickness`."""
         entry = self.shape.entries[name]
-        return self.once(name, name, entry.span, evaluate, entry, self)
+        return self.once(("entry", name), name, entry.span, evaluate, entry, self)
 
     @property
     def states_notch(self) -> bool:
