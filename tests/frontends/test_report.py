@@ -170,6 +170,14 @@ def test_specimens_that_are_not_drawn_are_counted(tmp_path, monkeypatch):
     assert page.count('alt="hole, tension"') == 1 and "the first 1 of 3 specimens" in words(page, "inputs")
 
 
+def test_a_long_assessment_has_all_its_specimens_counted_and_all_its_materials_listed(tmp_path, monkeypatch):
+    monkeypatch.setattr("notchlang.runtime.pictures.dossier.MAX_DRAWINGS", 1)
+    script = "assess using NetSection on hole(W = 40 mm, rho = 5 mm, B = %s) of [PMMA, PA6] tension at %s"
+    assert "first 1 of 30 specimens:" in words(reported(tmp_path, script % ("1 .. 30 mm step 1 mm", "1 N")), "inputs")
+    inputs = words(reported(tmp_path, script % ("5 mm", "1 .. 2 N points 501")), "inputs")
+    assert "Material PMMA" in inputs and "Material PA6" in inputs
+
+
 def test_the_names_in_a_note_are_code_and_still_only_text(tmp_path):
     page = reported(tmp_path, PART.replace("a guess", "see `<b>*x*`") + ASSESS)
     assert "estimated: see <code>&lt;b&gt;*x*</code>" in page and "<b>" not in page

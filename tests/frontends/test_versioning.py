@@ -88,6 +88,13 @@ def test_a_strength_and_a_radius_are_named_with_their_effect(notch, stored, repo
     assert not list(Path().rglob("out.csv"))
 
 
+def test_a_verdict_that_is_only_drawn_is_compared(notch):
+    script = "plot assess using NetSection on hole(W = 40 mm, rho = 5 mm, B = 5 mm) of PMMA tension at {} kN"
+    Path("old.notch").write_text(script.format(5))
+    Path("new.notch").write_text(script.format(50))
+    assert "verdict pass -> fail" in notch("diff", "old.notch", "new.notch")[1]
+
+
 def test_missing_results_are_named(notch):
     status, said = notch("verify", PLATE)
     assert status == 1 and "plate.notch.results is missing" in said

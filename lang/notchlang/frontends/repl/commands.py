@@ -13,9 +13,9 @@ from notchlang.diagnostics import Diagnostic, NotchError, listing, suggest
 from notchlang.evaluate.builtins import BUILTINS
 from notchlang.frontends.output import Output, unexpected
 from notchlang.frontends.repl.dialogue import ANS, Dialogue, is_answer
-from notchlang.frontends.repl.files import Saver
 from notchlang.frontends.repl.guide import Guide
 from notchlang.frontends.repl.inputs import continues
+from notchlang.frontends.repl.saver import Saver
 from notchlang.frontends.repl.viewer import view
 from notchlang.frontends.scripts import session_for
 from notchlang.results import Outcome

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
@@ -22,6 +22,7 @@ from notchlang.runtime.explain import brief_workings
 from notchlang.runtime.pictures.specimen import dimensioned
 from notchlang.runtime.plot import table_figure
 from notchlang.runtime.run import Run
+from notchlang.runtime.sweep import Sweep
 from notchlang.sources import Span
 from notchlang.syntax.scanner import help_above
 
@@ -51,7 +52,7 @@ class LoadSheet(NamedTuple):
 class Dossier(NamedTuple):
     """`tables` are all that were computed, printed or not; `shown` and `figures` go with the script's statements.
 
-    `undrawn` counts the specimens beyond `MAX_DRAWINGS`.
+    `undrawn` counts the specimens beyond `MAX_DRAWINGS`, but only in the first rows of a long sweep if `partial`.
     """
 
     tables: Sequence[Result]
@@ -61,18 +62,20 @@ class Dossier(NamedTuple):
     materials: Sequence[MaterialSheet]
     drawings: Sequence[tuple[Sequence[Span], Figure]]
     undrawn: int
+    partial: bool
     loads: Sequence[LoadSheet]
     tests: dict[str, Result]
 
 
 def dossier_of(outcome: Outcome, run: Run) -> Dossier:
-    unprinted = _unprinted(outcome, run)
+    queries = _queries(run)
+    unprinted = _unprinted(outcome, queries, run)
     tables = [*outcome.results, *unprinted]
     tables.sort(key=lambda table: table.span.start)
     tests = {named: value.data for named, value in run.values.items() if isinstance(named, Tests)}
     specimens = [(table.span, case) for table in tables for case in _specimens(table)]
     specimens += [(named.span, table.tests[0].case) for named, table in tests.items()]
-    cases = [record.case for table in tables for record in table.records if record.case]
+    cases = [case for table in tables for case in _cases(table, queries.get(table.span), run)]
     cases += [test.case for table in tests.values() for test in table.tests]
     declared = [step for step in run.plan.steps if isinstance(step, Material)]
     materials = dict.fromkeys([*declared, *(case.material for case in cases if case.material)])
@@ -86,18 +89,29 @@ def dossier_of(outcome: Outcome, run: Run) -> Dossier:
         [_material(run.value_of(material).data) for material in materials],
         [(spans, dimensioned(row)) for spans, row in parts[:MAX_DRAWINGS]],
         len(parts[MAX_DRAWINGS:]),
+        any(table.statement == "assess" and not table.records[-1].case for table in tables),
         _loads(cases, run),
         {named.name: table.result for named, table in tests.items()},
     )
 
 
-def _unprinted(outcome: Outcome, run: Run) -> list[Result]:
+def _queries(run: Run) -> dict[Span, Query]:
+    """Those that stand alone, and those that another statement holds."""
+    steps = (*run.plan.steps, *run.values)
+    held = (getattr(step, "value", None) or getattr(step, "subject", step) for step in steps)
+    return {query.span: query for query in held if isinstance(query, Query)}
+
+
+def _cases(table: Result, query: Query | None, run: Run) -> list[Case]:
+    """A long sweep keeps the cases of its first rows only, and a material or a loading may come after those."""
+    cases = [record.case for record in table.records if record.case]
+    if len(cases) < len(table.records) and query and query.setup:
+        cases += Sweep(query, run).variety()
+    return cases
+
+
+def _unprinted(outcome: Outcome, queries: Mapping[Span, Query], run: Run) -> list[Result]:
     """The tables of queries that were named, plotted or exported, and of calibrations in other files."""
-    queries = {
-        held.span: held
-        for step in (*run.plan.steps, *run.values)
-        if isinstance(held := getattr(step, "value", None) or getattr(step, "subject", None), Query)
-    }
     named = [
         value.data.result
         for step, value in run.values.items()
@@ -146,9 +160,11 @@ def _material(material: MaterialScope) -> MaterialSheet:
 def _specimens(table: Result) -> list[Case]:
     """Each part that is assessed. Of any other sweep, the first stands for all: its table has the others' sizes."""
     firsts: dict[object, Case] = {}
-    for case in table.subjects:
-        firsts.setdefault((case.subject.shape, case.load.loading, case.load.held), case)
-    return table.subjects if table.statement == "assess" else list(firsts.values())
+    for record in (record for record in table.records if record.case):
+        case = record.case
+        sizes = tuple(record.cells.get(name) for name in case.arguments if table.statement == "assess")
+        firsts.setdefault((case.subject.shape, case.load.loading, case.load.held, sizes), case)
+    return list(firsts.values())
 
 
 def _distinct(specimens: Sequence[tuple[Span, Case]], run: Run) -> list[tuple[list[Span], Prediction]]:

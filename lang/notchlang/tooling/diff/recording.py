@@ -9,6 +9,7 @@ from pathlib import Path
 
 from notchlang.compiler.program import declares
 from notchlang.evaluate.values import TABLE
+from notchlang.figures import Figure
 from notchlang.plan.declarations import Named
 from notchlang.results import Outcome, Record, Result
 from notchlang.session import Pipeline
@@ -81,6 +82,9 @@ def _tables(session: Pipeline, outcome: Outcome) -> dict[tuple[str, Path, int], 
     found = [(span, table) for span, table in kept if table.statement != "tests"]
     found += [(result.span, result) for result in outcome.results]
     found += [(product.span, product.content) for product in outcome.products if isinstance(product.content, Result)]
+    # A picture is not stored, but a verdict must be, even one that is only drawn.
+    drawn = [(one.span, one.content.about) for one in outcome.products if isinstance(one.content, Figure)]
+    found += [(span, table) for span, table in drawn if table and table.statement == "assess"]
     tables: dict[tuple[str, Path, int], list[Result]] = {}
     seen = {id(table.records) for _, table in kept if table.statement == "tests"}
     for span, table in found:

@@ -40,6 +40,8 @@ GROUPS = {
     "options": "option",
     "functions": "function",
 }
+# The overview lists the members of these groups, and only names the others.
+_SPELT_OUT = ("criteria", "concepts", "shapes", "materials", "studies", "statements")
 _METHOD_PARTS = ("criterion", "concept", "calibration")
 
 
@@ -138,12 +140,8 @@ def members(group: str, names: Names) -> list[Topic]:
 
 def overview(names: Names) -> Topic:
     text = "A statement names what to compute, by which method, on which part, of which material and how loaded."
-    rows = [
-        (group, ", ".join(topic.name for topic in members(group, names)))
-        for group in list(GROUPS)[:7]
-        if group != "properties"
-    ]
-    rows.append(("also", ", ".join(["properties", *list(GROUPS)[7:], "units"])))
+    rows = [(group, ", ".join(topic.name for topic in members(group, names))) for group in _SPELT_OUT]
+    rows.append(("also", ", ".join(group for group in (*GROUPS, "units") if group not in _SPELT_OUT)))
     usage = "predict OUTPUTS using METHODS on SHAPE(...) of MATERIAL LOADING"
     return Topic("notch", "language", usage, text, [Section("Ask for help on any of these names", rows)])
 
