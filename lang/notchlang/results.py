@@ -45,7 +45,6 @@ class Column(NamedTuple):
     unit: Unit | None = None
 
 
-MAX_SUBJECTS = 24
 NOTE_KINDS = ("warning", "note", "estimate", "scatter", "basis")
 
 
@@ -105,15 +104,6 @@ class Result:
     @property
     def names(self) -> list[str]:
         return list(dict.fromkeys(column.name for column in self.columns))
-
-    @property
-    def subjects(self) -> list[Any]:
-        """A case for each distinct specimen, material and loading among the first rows."""
-        cases: dict[Any, Any] = {}
-        for record in (record for record in self.records if record.case):
-            names = ["shape", "file", "material", "loading", *record.case.arguments]
-            cases.setdefault(tuple(record.cells.get(name) for name in names), record.case)
-        return list(cases.values())[:MAX_SUBJECTS]
 
     def dimensions(self, name: str) -> list[Dimension]:
         """More than one where rows differ, as a load does that is a force in one and a moment in another."""
