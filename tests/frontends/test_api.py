@@ -56,3 +56,15 @@ def test_the_names_of_the_first_release(tmp_path):
     with pytest.raises(notchlang.NotchError) as raised:
         outcome.raise_for_status()
     assert raised.value.diagnostics == [found]
+
+
+def test_one_allowed_folder_allows_no_other(tmp_path):
+    session = notchlang.Session(tmp_path / "own", allow_write=str(tmp_path / "out"))
+    assert session.run('export 1 to "../out/a.csv"').status == 0
+    assert session.run('export 1 to "../a.csv"').status == 2
+
+
+def test_slips_of_the_caller_are_named():
+    with pytest.raises(ValueError, match="at least 1"):
+        notchlang.Session(jobs=-1)
+    assert "Path" in notchlang.run("part.notch").diagnostics[0].hint
