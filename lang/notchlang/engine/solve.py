@@ -1,12 +1,11 @@
 """From a model to its stress fields, by finite elements."""
 
 import math
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 
 from notchlang.engine.errors import EngineError
 from notchlang.engine.fem.part import Part
 from notchlang.engine.fem.problem import Problem
-from notchlang.engine.fem.response import Response
 from notchlang.engine.fields.adapt import Converged, Goal, converge, in_state
 from notchlang.engine.fields.finite_element import FiniteElementField, MirrorImage
 from notchlang.engine.fields.path import Path
@@ -55,9 +54,9 @@ class FiniteElementSolution:
         )
         self.sites_move = response.has_contact or response.problem.acts[1]
         self._solved = solved
-        self._travelled = cache(partial(_for_travel, response))
-        # Always onward from the first solve, so that no result depends on which states were asked for before.
-        self._solved_for = lru_cache(2)(partial(in_state, solved))
+        if self.sites_move:
+            # Always onward from the first solve, so that no result depends on which states were asked for before.
+            self._solved_for = lru_cache(2)(partial(in_state, solved))
         self._fields: dict[tuple[Site, int], FiniteElementField] = {}
 
     def fields(self, state: State | None = None) -> tuple[Field, ...]:
@@ -86,9 +85,9 @@ class FiniteElementSolution:
     def _field(self, solved: Converged, path: Path, sign: int) -> FiniteElementField:
         """The fields of the first mesh are kept, with the tables that they have made."""
         if solved.response is not self._response or path.site not in self._solved.sites:
-            return FiniteElementField(solved, path, sign, self._travelled)
+            return FiniteElementField(solved, path, sign)
         if (path.site, sign) not in self._fields:
-            self._fields[path.site, sign] = FiniteElementField(solved, path, sign, self._travelled)
+            self._fields[path.site, sign] = FiniteElementField(solved, path, sign)
         return self._fields[path.site, sign]
 
     def picture(self, state: State) -> Picture:
@@ -97,9 +96,3 @@ class FiniteElementSolution:
     def _relative_loads(self, state: State) -> tuple[float, float]:
         load, held, modulus, _ = unpack(self._response, state)
         return float(load / modulus), float(held / modulus)
-
-
-def _for_travel(response: Response) -> Response:
-    if not response.problem.concentrated.any():
-        return response
-    return converge(Part(Problem(response.problem.model, padded=True)), Goal(sites=())).response

@@ -23,4 +23,4 @@ def dot(a: Points, b: Points) -> Floats:
 def distance_to_line(points: Points, start: Points | complex, chord: Points | complex) -> Floats:
     """From points to the straight piece that runs from `start` to `start + chord`."""
     offset = points - start
-    return np.abs(offset - chord * np.clip((offset / chord).real, 0, 1))
+    return np.abs(offset - chord * np.minimum(np.maximum((offset / chord).real, 0), 1))

@@ -4,12 +4,15 @@ Tensors are arrays whose first axis is xx, yy, xy, zz. In a revolved body x is t
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from notchlang.engine.fem.arrays import Floats, Indices, Points, cross
 from notchlang.engine.fem.space import Space
 from notchlang.engine.fem.triangle import Triangle
+
+_TIMES_IN_TENSOR = np.array([1.0, 1.0, 2.0, 1.0])
 
 
 @dataclass(frozen=True)
@@ -18,18 +21,18 @@ class Law:
     plane_stress: bool
     revolved: bool
 
-    @property
+    @cached_property
     def shear(self) -> float:
         return 1 / (2 * (1 + self.nu))
 
-    @property
+    @cached_property
     def lame(self) -> float:
         """Lamé's λ, or what takes its place in plane stress."""
         return self.nu / ((1 + self.nu) * (1 - self.nu if self.plane_stress else 1 - 2 * self.nu))
 
-    def depth(self, points: Points) -> Floats:
+    def depth(self, points: Points) -> Floats | float:
         """The extent of the material out of the plane: a unit thickness, or the whole ring."""
-        return 2 * np.pi * np.maximum(points.real, 0) if self.revolved else np.ones(points.shape)
+        return 2 * np.pi * np.maximum(points.real, 0) if self.revolved else 1.0
 
     def stress(self, along_x: Points, along_y: Points, hoop: Floats) -> Floats:
         """From ∂u/∂x and ∂u/∂y of the displacement u_x + i u_y, and the hoop strain."""
@@ -62,9 +65,13 @@ def mirrored(stress: Floats, mirror: complex) -> Floats:
     return np.array([mean + deviator.real, mean - deviator.real, deviator.imag, stress[3]])
 
 
+def squared(stress: Floats) -> Floats:
+    """σ:σ, which does not depend on the axes."""
+    return (_TIMES_IN_TENSOR @ (stress * stress).reshape(4, -1)).reshape(stress.shape[1:])
+
+
 def magnitude(stress: Floats) -> Floats:
-    """√(σ:σ), which does not depend on the axes."""
-    return np.sqrt((stress * stress).sum(axis=0) + stress[2] ** 2)
+    return np.sqrt(squared(stress))
 
 
 def to_global(along_xi: Points, along_eta: Points, d_xi: Points, d_eta: Points) -> tuple[Points, Points]:

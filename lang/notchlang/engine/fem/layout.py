@@ -1,6 +1,6 @@
 """An outline split so that every action, and every face that may touch another, covers whole segments."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from notchlang.engine.geometry.locate import ends_of, segments_of
 from notchlang.engine.geometry.outline import HAIR_ANGLE, Outline, Segment
@@ -23,7 +23,8 @@ def is_point(place: Place) -> bool:
 def junction_at(outline: Outline, place: Place) -> int:
     """The index of the segment that starts at a point, at which the outline has been split."""
     (point,) = ends_of(outline, place)
-    return min(range(len(outline.segments)), key=lambda index: abs(outline.segments[index].start - point))
+    distances = [abs(segment.start - point) for segment in outline.segments]
+    return distances.index(min(distances))
 
 
 def bearing_ends(outline: Outline, loads: Iterable[Load]) -> Iterator[complex]:
@@ -45,9 +46,10 @@ def pad_ends(outline: Outline, point: Place) -> tuple[complex, complex]:
     return corner.before.point(1 - half / corner.before.length), corner.after.point(half / corner.after.length)
 
 
-def split_faces(outline: Outline, pairs: Iterable[Pair]) -> tuple[Outline, dict[int, int], set[int]]:
+def split_faces(outline: Outline, pairs: Sequence[Pair]) -> tuple[Outline, dict[int, int], set[int]]:
     """The outline with facing segments split alike; which segment faces which; and those that have no gap."""
-    pairs = tuple(pairs)
+    if not pairs:
+        return outline, {}, set()
     outline = outline.split_at(end for pair in pairs for face in pair for end in (face.start, face.end))
     mirrored = []
     for pair in pairs:

@@ -14,9 +14,13 @@ from notchlang.engine.fem.rim import MOST_ELEMENTS, Curves, Rim, divide, too_int
 from notchlang.engine.fem.sizing import GROWTH, Focus, Sizing
 from notchlang.engine.geometry.wording import mm
 
-SMALLEST_ANGLE = math.radians(12)
+SMALLEST_ANGLE = math.radians(11)
 # The most that a triangle's circumradius may be, over the size that is asked for at its centroid.
 LARGEST_RADIUS = 0.95
+# A mesh whose only fault is radii up to this is not worth another round.
+TOLERABLE_RADIUS = 1.15
+# A radius is at least half the longest side, so to ask for this share of that side is to have a triangle divided.
+SURE_TO_DIVIDE = 0.49 / TOLERABLE_RADIUS
 # No triangle in a corner sharper than this can be made well shaped, so none is asked to be.
 ACUTE = math.radians(55)
 # Tables of points against edges are built this many rows at a time.
@@ -115,7 +119,7 @@ def _seed_points(rim: Rim, sizing: Sizing) -> Points:
     groups = [np.array([focus.point for focus in singles], complex)]
     own_sizes = [np.array([focus.size for focus in singles])]
     # The elements on the rim matter most, so each edge is offered the apex of a well shaped one.
-    groups.append((rim.points + rim.chords * (0.5 + 0.7j))[rim.lengths.argsort(kind="stable")])
+    groups.append((rim.points + rim.chords * (0.5 + 1j))[rim.lengths.argsort(kind="stable")])
     own_sizes.append(np.zeros(len(rim)))
     for focus in (focus for focus in sizing.foci if focus.seeds == "rings"):
         reach = min(np.abs(rim.points - focus.point).max(), focus.radius + sizing.largest / GROWTH)
@@ -136,7 +140,7 @@ def _has_room(rim: Rim, points: Points, sizes: Floats) -> Mask:
     """Whether points are in the material, by their winding number, and well clear of the rim."""
     to_rim = rim.points - points[:, None]
     inside = np.angle(to_rim[:, rim.following] * to_rim.conj()).sum(axis=1) > np.pi
-    clearance = 0.45 * np.minimum(sizes[:, None], 1.5 * rim.lengths)
+    clearance = 0.54 * np.minimum(sizes[:, None], 1.5 * rim.lengths)
     return inside & (distance_to_line(points[:, None], rim.points, rim.chords) > clearance).all(axis=1)
 
 
@@ -172,9 +176,12 @@ def _remedies(mesh: Mesh, sizing: Sizing) -> tuple[Points, Mask]:
     thin = sides.min(axis=1) < 2 * radii * math.sin(SMALLEST_ANGLE)
     if rim.curves.angle.min() < ACUTE:
         thin &= ~_in_acute_corner(mesh, sides.argmin(axis=1))
-    poor = np.flatnonzero(thin | (np.minimum(radii, sides.max(axis=1)) > LARGEST_RADIUS * sizing(centroids)))
+    oversize = np.minimum(radii, sides.max(axis=1)) / sizing(centroids)
 
     centres, to_halve = np.empty(0, complex), np.zeros(len(rim), bool)
+    if oversize.max() < TOLERABLE_RADIUS and not thin.any():
+        return centres, to_halve
+    poor = np.flatnonzero(thin | (oversize > LARGEST_RADIUS))
     for batch in _batches(poor[np.argsort(-radii[poor], kind="stable")]):
         wanted = corners[batch, 0] + to_centre[batch]
         obstacles = _obstacles(rim, centroids[batch], wanted)

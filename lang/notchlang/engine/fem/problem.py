@@ -23,6 +23,8 @@ from notchlang.engine.geometry.symmetry import Symmetry, likely_mirrors, with_se
 from notchlang.engine.model import Force, Load, Model, Moment
 
 AXES = (1 + 0j, 1j)
+_ANY_MOTION = np.eye(3)
+_ALONG_AXIS = _ANY_MOTION[:, [1]]
 
 
 class Problem:
@@ -57,6 +59,7 @@ class Problem:
         outline = outline.split_at([end for point in self._padded for end in layout.pad_ends(outline, point)])
         self.outline, twins, closed = layout.split_faces(outline, facing_pairs(self.whole))
         self.curves = Curves(self.outline, twins)
+        self._clearances: dict[int, float] = {}
 
         self.closed_faces = np.array([index in closed for index in range(len(self.outline.segments))])
         self.surface = Surface(self.curves, self.law)
@@ -68,6 +71,7 @@ class Problem:
         for case, acts, what in zip(self.cases, self.acts, ("the loads", "the held loads"), strict=True):
             if acts and len(self.free):
                 self.free.require_balance(*self.surface.as_point_forces(case), what)
+        self.pulls = [self.surface.pulls(case) for case in self.cases]
         self._classify_junctions([layout.junction_at(self.outline, point) for point in points])
 
         # Supports that statics resolves act as loads. The others are unknowns, which are left to the whole body.
@@ -76,7 +80,17 @@ class Problem:
             self.likely = Symmetry()
         elif self.props:
             self.cases = [self._with_reactions(case) for case in self.cases]
-        self.pulls = [self.surface.pulls(case) for case in self.cases]
+            self.pulls = [self.surface.pulls(case) for case in self.cases]
+
+    def clearance(self, junction: int) -> float:
+        """From a junction to the nearest boundary other than the two segments that meet there."""
+        if junction not in self._clearances:
+            point, own = self.outline.segments[junction].start, (junction, int(self.curves.preceding[junction]))
+            self._clearances[junction] = min(
+                segment.length if k in own else segment.distance(point)
+                for k, segment in enumerate(self.outline.segments)
+            )
+        return self._clearances[junction]
 
     def _with_reactions(self, case: Pattern) -> Pattern:
         *of_props, of_loads = (self.propped.work(*self.surface.as_point_forces(p)) for p in (*self.props, case))
@@ -97,7 +111,7 @@ class Problem:
 
     def _rigid_motions(self, outline: Outline) -> tuple[Motions, Motions, Motions, list[tuple[Place, complex]]]:
         """Those that the supported edges leave; of these, those that points stop, and the rest; and the points."""
-        motions = Motions(sum(outline.bounds) / 2, outline.size, np.eye(3)[:, [1] if self.law.revolved else [0, 1, 2]])
+        motions = Motions(sum(outline.bounds) / 2, outline.size, _ALONG_AXIS if self.law.revolved else _ANY_MOTION)
         if not self.model.supports:
             return motions, Motions(motions.centre, motions.size, motions.blend[:, :0]), motions, []
         fixed = self._fixed_segments(outline)
@@ -149,8 +163,8 @@ class Problem:
         # The boundary stress has a kink where the curvature changes, and where a pin's pressure ends.
         curvature = curves.sweep / curves.length
         self.kinks = np.abs(curvature - curvature[before]) > 1e-6 * np.abs(curvature)
-        for pattern in (*compress(self.cases, self.acts), *self.props):
-            pulls = self.surface.pulls(pattern)
+        acting = compress(zip(self.cases, self.pulls, strict=True), self.acts)
+        for pattern, pulls in (*acting, *((prop, self.surface.pulls(prop)) for prop in self.props)):
             self.concentrated |= pattern.forces != 0
             self.load_ends |= np.abs(pulls[:, 0] - pulls[before, 2]) > 1e-4 * np.abs(pulls).max()
             self.kinks |= (pulls[:, 1] == 0) != (pulls[before, 1] == 0)

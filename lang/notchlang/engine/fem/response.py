@@ -59,7 +59,7 @@ class Response:
         if self.has_contact:
             self.displacements = _with_pair_forces(body, self.pairs, self.displacements)
             self.opening = np.hstack([self.opening, self.pairs.opening(self.displacements[:, 2:])])
-        self._follow = lru_cache(48)(partial(follow, self.pairs.gap, self.opening))
+            self._follow = lru_cache(48)(partial(follow, self.pairs.gap, self.opening))
         # The work that the unit load does on the whole body, in each case.
         self.travel = part.symmetry.copies * _work(forces[:, [LOAD]], self.displacements[: len(forces)])[0]
 
@@ -84,7 +84,7 @@ class Response:
         folded, flipped = self.part.symmetry.fold(points)
         elements = self.space.element_at(folded)
         along_x, along_y, hoop = self._gradients(elements, self.space.local_in(elements, folded), displacements)
-        if np.any(flipped):
+        if self.part.symmetry.mirrors and flipped.any():
             # The image of u(z) is R u(R z). Either mirror will do for R, since the two differ only in sign.
             mirror = self.part.symmetry.mirrors[0]
             x, y, turn = along_x[flipped], along_y[flipped], mirror * mirror
@@ -102,7 +102,7 @@ class Response:
         """As [component, row, point, case]."""
         shapes = self.space.reference.shapes(rows.local).reshape(3, len(rows.elements), -1, self.space.nodes.shape[1])
         stress = self.law.stress(*gradients(self.space, self.law, displacements, rows.elements, shapes))
-        if np.any(rows.flipped):
+        if self.part.symmetry.mirrors and rows.flipped.any():
             stress = np.where(rows.flipped[..., None], mirrored(stress, self.part.symmetry.mirrors[0]), stress)
         return stress
 
@@ -182,10 +182,14 @@ def _fixed_nodes(part: Part, space: Space) -> Mask:
     floating, symmetry = part.problem.floating, part.symmetry
     if not len(floating) or len(symmetry.mirrors) == 2:
         return fixed
-    for mirror in symmetry.mirrors:
-        _, floating = floating.split(symmetry.centre + np.array([0, floating.size * mirror]), np.full(2, 1j * mirror))
+    if symmetry.mirrors:
+        # All that a half can do is to slide along its mirror, and only where the whole can.
+        (mirror,) = symmetry.mirrors
+        if floating.slides_along(mirror):
+            fixed[space.nodes[space.sizes.argmax(), 0], int(abs((mirror / symmetry.axis).imag) > 0.5)] = True
+        return fixed
     # Pivoting picks the unknowns that hold the motions best; weighting it prefers those of large elements.
-    motions = floating.at(space.corners[:, 0]) * np.sqrt(space.sizes)[:, None] / symmetry.axis
+    motions = floating.at(space.corners[:, 0]) * np.sqrt(space.sizes)[:, None]
     left = np.concatenate([motions.real, motions.imag])
     for _ in range(len(floating)):
         strengths = (left * left).sum(axis=1)

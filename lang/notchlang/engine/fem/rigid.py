@@ -27,6 +27,11 @@ class Motions:
         ones = np.ones(len(points))
         return np.column_stack([ones, 1j * ones, 1j * (points - self.centre) / self.size]) @ self.blend
 
+    def slides_along(self, direction: complex) -> bool:
+        """Whether a shift along a unit vector is a blend of these motions, whose columns are orthonormal."""
+        shares = np.array([direction.real, direction.imag, 0]) @ self.blend
+        return bool(shares @ shares > 1 - 1e-8)
+
     def split(self, points: Points, directions: Points) -> tuple["Motions", "Motions"]:
         """Those that are stopped by holding each point in its direction, and those that stay free."""
         rows = np.vstack([dot(self.at(points), directions[:, None]), np.zeros((3, len(self)))])

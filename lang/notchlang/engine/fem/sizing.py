@@ -11,7 +11,7 @@ from notchlang.engine.fem.arrays import Floats, Points
 # Sizes grow by this much per unit distance. Elements of high order do best on such a steep geometric grading.
 GROWTH = 0.75
 # The most that an arc turns within one element, in radians.
-TURN = 0.8
+TURN = 0.96
 
 
 class Focus(NamedTuple):

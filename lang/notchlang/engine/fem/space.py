@@ -83,6 +83,6 @@ class Space:
             step = (cross(miss, along_eta) + 1j * cross(along_xi, miss)) / cross(along_xi, along_eta)
             local = local + step
             # Convergence is quadratic, so what is left is about the square of this.
-            if np.abs(step).max() < 1e-4:
+            if np.abs(step).max() < 1e-3:
                 break
         return local

@@ -1,5 +1,7 @@
 """The stiffness equations, with the nodes inside each element condensed out, factorised once."""
 
+import math
+
 import numpy as np
 
 from notchlang.engine.errors import EngineError
@@ -36,11 +38,17 @@ class System:
             self.factors = Factors(supported, space.topology.fronts)
         except np.linalg.LinAlgError:
             raise ill_conditioned() from None
+        self.most_rounding = _most_rounding(space, self.matrices, law)
 
     def solve(self, forces: Points, tolerance: float) -> Points:
         """The skeleton's displacements, with rounding errors refined away until they are far below the tolerance."""
         forces = forces * self.axis.conjugate()
         displacements = self._respond(forces)
+        if self.most_rounding > 0.1 * tolerance:
+            self._refine(forces, displacements, tolerance)
+        return displacements * self.axis
+
+    def _refine(self, forces: Points, displacements: Points, tolerance: float) -> None:
         samples = [forces, displacements]
         if forces.shape[1] > 3:
             # Two cases, and the sum of the rest, are enough to show whether rounding matters at all.
@@ -54,7 +62,6 @@ class System:
             error = _relative_size(correction, displacements)
         if not error <= 1e-2 * tolerance:
             raise ill_conditioned()
-        return displacements * self.axis
 
     def with_interior(self, displacements: Points) -> Points:
         """The displacements of all nodes, from the skeleton's."""
@@ -93,6 +100,17 @@ class System:
     def _shift(self, nodal: Points) -> Points:
         """The part of the movement of each element's first node that would not strain it. A ring cannot move out."""
         return 1j * nodal[:, :1].imag if self.law.revolved else nodal[:, :1].copy()
+
+
+def _most_rounding(space: Space, matrices: Floats, law: Law) -> float:
+    """A bound on the relative error that rounding leaves in the displacements.
+
+    Rounding makes a false force of about ε K u at each node. At worst every element is a hinge, with a compliance of
+    12/h² at unit modulus, and all those forces turn it with the whole body as their lever.
+    """
+    hinges = 12 * ((space.sizes / space.areas) ** 2 / law.depth(space.centroids)).sum()
+    lever = 2 * np.abs(space.centroids - space.centroids[0]).max() + space.sizes.max()
+    return float(np.finfo(float).eps * matrices[:, 0, 0].max() * math.sqrt(space.skeleton_count) * hinges * lever**2)
 
 
 def _relative_size(correction: Points, displacements: Points) -> float:

@@ -5,23 +5,25 @@ the others, which balance within each and so fade quickly with distance, must ad
 strain energy of the whole must be right, which fixes the displacement and how a redundant structure shares its load.
 """
 
-from functools import reduce
-
 import numpy as np
 
 from notchlang.engine.fem.arrays import Floats, Mask, Points, distance_to_line
 from notchlang.engine.fem.contact import HELD, LOAD
 from notchlang.engine.fem.elasticity import magnitude, normal_stress
 from notchlang.engine.fem.estimate import Estimate
+from notchlang.engine.fem.mesher import SURE_TO_DIVIDE
 from notchlang.engine.fem.response import Response
 from notchlang.engine.fem.sizing import Focus
 from notchlang.engine.fields.grading import far_core
 from notchlang.engine.fields.path import Path
-from notchlang.engine.fields.site import IDLE, clearance
+from notchlang.engine.fields.site import IDLE
 from notchlang.engine.geometry.control_volume import centre_offset
 
-# The shares of the tolerance that each measure may take up, set by comparison with much finer solves.
-LOCAL, POLLUTION, VOLUME, ENERGY = 0.8, 1.5, 1.5, 1.0
+# The shares of the tolerance that each measure may take up, set by comparison with much finer solves. The first is
+# small because at a kink in the boundary stress neighbours err alike, and their jumps show only part of the error.
+LOCAL, POLLUTION, VOLUME, ENERGY = 0.4, 1.5, 1.5, 1.0
+# A jump counts half where it is seen this share of its element's size from the path.
+HALF_FELT = 0.1
 # The edge of a contact zone falls between nodes, so contact is promised only this many times the tolerance.
 CONTACT_SLACK = 3.0
 # Contact is not checked at loads that strain the body as a whole by more than this: the theory has failed long before.
@@ -45,16 +47,18 @@ def trial_blends(response: Response) -> Floats:
 
 def excess_errors(
     response: Response, blends: Floats, displacements: Points, errors: Estimate, paths: list[Path], reach: float
-) -> Floats:
-    """How many times too large each element's error is, as [element, blend]."""
+) -> tuple[Floats, Floats]:
+    """How many times too large each element's error is, as [element, blend]: for the paths, and for control volumes."""
     allowed = response.problem.model.tolerance * np.where(blends[2:].any(axis=0), CONTACT_SLACK, 1)
     volumes = (_volumes(response) * ~_under_point_forces(response))[:, None]
     energy = np.maximum((errors.stress**2 * volumes).sum(axis=0), 1e-300)
     excess = _apportion(errors.typical**2 * volumes / energy / (ENERGY * allowed))
+    in_volumes = np.zeros(excess.shape)
     for path in paths:
         check = _PathCheck(response, path.stress(blends, displacements), errors, path, reach, allowed)
-        excess = reduce(np.maximum, [excess, check.local(), check.pollution(), check.control_volume()])
-    return excess
+        excess = np.maximum(excess, np.maximum(check.local(), check.pollution()))
+        in_volumes = np.maximum(in_volumes, check.control_volume())
+    return excess, in_volumes
 
 
 def _volumes(response: Response) -> Floats:
@@ -76,7 +80,7 @@ def _under_point_forces(response: Response, path: tuple[complex, complex] | None
     marked[corners[marked[corners].any(axis=1)]] = True
     points, radii = (
         part.curves.start[junctions],
-        0.7 * np.array([clearance(part.problem, k) for k in part.junction[junctions].tolist()]),
+        0.7 * np.array([part.problem.clearance(k) for k in part.junction[junctions].tolist()]),
     )
     if path:
         radii = np.minimum(radii, distance_to_line(part.symmetry.images(points), *path).min(axis=0) / 3)
@@ -103,6 +107,7 @@ class _PathCheck:
     ) -> None:
         space, site = response.space, path.site
         self.space, self.errors, self.site, self.allowed = space, errors, site, allowed
+        self.symmetry = response.part.symmetry
         core = far_core(response.problem, site, reach)
         # The panels that are to be right, and where they start and end.
         count = max(1, int(path.stops[:-1].searchsorted((site.ligament - core) * (1 - 1e-9))))
@@ -114,8 +119,7 @@ class _PathCheck:
         across = stress[3, :count] if site.hoop else normal_stress(stress[:, :count], 1j * site.inward)
         self.budget = allowed * self._scale(np.abs(across))
 
-        # The centroids of the elements and of their images, as [image, element], with the path along +x from 0.
-        self.centroids = (response.part.symmetry.images(space.centroids) - site.point) / site.inward
+        self.centroids = self._in_path_frame(space.centroids)
         exempt = _under_point_forces(response, (site.point, (site.ligament - core) * site.inward))
         # The cores at singular ends of the path were sized by the known law of their error.
         if site.finest:
@@ -123,6 +127,10 @@ class _PathCheck:
         if reach == 1:
             exempt |= np.abs(self.centroids - site.ligament).min(axis=0) < core / 4
         self.areas = (space.areas * ~exempt)[:, None]
+
+    def _in_path_frame(self, points: Points) -> Points:
+        """With their images, as [image, ...]. The path runs along +x from 0."""
+        return (self.symmetry.images(points) - self.site.point) / self.site.inward
 
     def _scale(self, across: Floats) -> Floats:
         """The stress that the tolerance is a share of, as [panel, blend], from that across the path at Gauss points."""
@@ -133,14 +141,16 @@ class _PathCheck:
         # But a root's own stress is held to the tolerance however small it is, in the state that the site is for.
         if self.site.radius and across[0, 0, 0] > idle[0]:
             scale[0, 0] = min(scale[0, 0], across[0, 0, 0])
-        # At a kink in the boundary stress, neighbours err alike, and the jumps between them show only half the error.
-        if self.site.room < self.space.sizes[self.elements[0]]:
-            scale[0] /= 2
         return scale
 
     def local(self) -> Floats:
-        excess, elements = np.zeros(self.errors.worst.shape), self.elements
-        np.maximum.at(excess, elements, self.errors.worst[elements] / (LOCAL * self.budget))
+        """An element errs most at its corners, so a jump counts for less the further from the path it is seen."""
+        space, elements = self.space, self.elements
+        nodes = self._in_path_frame(space.positions[space.nodes[elements, : space.reference.rim_count]])
+        aside = np.abs(nodes - np.minimum(np.maximum(nodes.real, 0), self.stops[-1])).min(axis=0)
+        felt = self.errors.jumps[elements] / (1 + aside / (HALF_FELT * space.sizes[elements, None]))[..., None]
+        excess = np.zeros(self.errors.typical.shape)
+        np.maximum.at(excess, elements, felt.max(axis=1) / (LOCAL * self.budget))
         return excess
 
     def pollution(self) -> Floats:
@@ -187,14 +197,13 @@ def finer_foci(response: Response, errors: Estimate, excess: Floats) -> list[Foc
     for element in np.flatnonzero(excess.max(axis=1) > 1):
         blend = excess[element].argmax()
         factor, size = 1 / (1.5 * excess[element, blend]), space.sizes[element]
-        jumps = errors.at_corners[element, :, blend]
+        jumps = errors.jumps[element, :: space.reference.order, blend]
         corner = complex(space.corners[element, jumps.argmax()])
         # At a junction the field is not smooth, and only a steep grading towards it helps.
         if corner in junctions and jumps.max() > 2 * np.median(jumps):
             wanted = size * float(np.clip(factor**1.5, 0.03, 0.25))
             at_junctions[corner] = min(wanted, at_junctions.get(corner, np.inf))
             factor = 1
-        # Below half its longest side, the size is sure to make the mesher divide the element.
-        shrunk = size * float(np.clip(0.6 * factor ** (1 / space.reference.order), 0.25, 0.48))
+        shrunk = size * float(np.clip(0.6 * factor ** (1 / space.reference.order), 0.25, SURE_TO_DIVIDE))
         foci.append(Focus(complex(space.centroids[element]), shrunk, 0.4 * size, seeds="none"))
     return foci + [Focus(corner, size) for corner, size in at_junctions.items()]

@@ -1,6 +1,7 @@
 """Solve, find the sites, estimate the error, refine; until the tolerance is met."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from notchlang.engine.fem.contact import HELD, LOAD
 from notchlang.engine.fem.estimate import estimate
 from notchlang.engine.fem.mesher import make_mesh
 from notchlang.engine.fem.part import Part
+from notchlang.engine.fem.problem import Problem
 from notchlang.engine.fem.response import Response
 from notchlang.engine.fem.sizing import Sizing
 from notchlang.engine.fem.space import Space
@@ -19,6 +21,7 @@ from notchlang.engine.fields.path import Path
 from notchlang.engine.fields.search import Loaded, find_sites, known_sites, searched_arcs
 from notchlang.engine.fields.site import Site
 from notchlang.engine.geometry.wording import mm
+from notchlang.engine.model import Model
 
 MOST_PASSES = 12
 # Errors up to this many times too large are mended by one more order on the same mesh, where a new mesh might only
@@ -36,6 +39,8 @@ class Goal:
     sites: tuple[Site, ...] | None = None
     # The share of each path that is to be resolved: one of `grading.REACHES`.
     reach: float = grading.REACHES[0]
+    # Whether control volumes are to be right too. Several sites always get that, rather than each its own solve later.
+    volumes: bool = False
 
 
 @dataclass(frozen=True)
@@ -45,6 +50,7 @@ class Converged:
     paths: tuple[Path, ...]
     # For each site, in the goal's state: 1 for tension, −1 for compression, 0 for no stress.
     signs: tuple[int, ...]
+    serves_volumes: bool
 
     @property
     def sites(self) -> list[Site]:
@@ -63,16 +69,19 @@ def converge(part: Part, goal: Goal, start: Converged | None = None) -> Converge
         blends = _blends(response, goal)
         displacements = response.moved(blends)
         errors = estimate(response, displacements)
-        loaded = Loaded(response, blends[:, 0], displacements[:, :1], errors.worst[:, 0])
+        loaded = Loaded(response, blends[:, 0], displacements[:, :1], errors.jumps[..., 0].max(axis=1))
         sites = find_sites(loaded, known) if goal.sites is None else known
         order, foci = response.space.reference.order, []
         # A mesh that only scouts for the sites is never good enough.
         if order >= usual:
             paths = [Path(response, site, grading.tabulated(problem, site, goal.reach)) for site in sites]
-            excess = excess_errors(response, blends, displacements, errors, paths, goal.reach)
+            excess, in_volumes = excess_errors(response, blends, displacements, errors, paths, goal.reach)
+            if goal.volumes or len(paths) > 1:
+                excess = np.maximum(excess, in_volumes)
             if excess.max() <= 1:
                 mean = float(errors.stress[:, 0] @ response.space.areas / response.space.areas.sum())
-                return Converged(response, sizing, tuple(paths), tuple(path.sign(blends[:, 0], mean) for path in paths))
+                signs = tuple(path.sign(blends[:, 0], mean) for path in paths)
+                return Converged(response, sizing, tuple(paths), signs, serves_volumes=bool(in_volumes.max() <= 1))
             foci = finer_foci(response, errors, excess)
             if order < min(usual + 2, grading.HIGHEST_ORDER) and excess.max() < MILD:
                 response = Response(part, Space(response.space.mesh, order + 1), with_contact=True)
@@ -100,6 +109,16 @@ def in_state(start: Converged, loads: tuple[float, float]) -> Converged:
     # A stated root stays where it is, and was already checked under each load and in contact.
     typical = float(np.abs(loads) @ np.sqrt(np.abs(response.compliance) / response.space.areas.sum()))
     return replace(start, signs=tuple(path.sign(response.blend(*loads), typical) for path in start.paths))
+
+
+def for_travel(response: Response) -> Response:
+    """A force at a point sinks in without limit, so the travel of a load comes from a solve with pads under those."""
+    return _padded(response.problem.model) if response.problem.concentrated.any() else response
+
+
+@lru_cache(4)
+def _padded(model: Model) -> Response:
+    return converge(Part(Problem(model, padded=True)), Goal(sites=())).response
 
 
 def _first_response(part: Part, goal: Goal, known: list[Site], start: Converged | None) -> tuple[Response, Sizing]:

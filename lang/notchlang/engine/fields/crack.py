@@ -10,14 +10,14 @@ from notchlang.engine.fem.arrays import Floats, Points, dot
 from notchlang.engine.fem.elasticity import Law
 from notchlang.engine.fem.response import Response
 from notchlang.engine.fem.triangle import gauss
-from notchlang.engine.fields.site import Site, clearance
+from notchlang.engine.fields.site import Site
 
 
 def stress_intensities(response: Response, site: Site) -> Floats:
     """For each case."""
     assert site.junction is not None
     law, ahead = response.law, site.inward
-    radius = 0.4 * clearance(response.problem, site.junction)
+    radius = 0.4 * response.problem.clearance(site.junction)
     # In rings that shrink towards the tip, and in √r, which takes the singularity out of the integrands.
     along, weights = gauss(10)
     bounds = np.array([0, 0.1, 0.3, 0.6, 1])

@@ -1,7 +1,6 @@
 """The probes of one site of a finite-element solve."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property, lru_cache, partial
 from typing import Any
 
@@ -11,7 +10,7 @@ from notchlang.engine.errors import EngineError
 from notchlang.engine.fem.arrays import Floats, Indices
 from notchlang.engine.fem.contact import first_touch
 from notchlang.engine.fem.response import Response
-from notchlang.engine.fields.adapt import Converged, Goal, converge
+from notchlang.engine.fields.adapt import Converged, Goal, converge, for_travel
 from notchlang.engine.fields.crack import stress_intensities
 from notchlang.engine.fields.energy import energy_form
 from notchlang.engine.fields.grading import REACHES
@@ -19,20 +18,35 @@ from notchlang.engine.fields.interpolation import over_values
 from notchlang.engine.fields.ligament import Ligament
 from notchlang.engine.fields.path import Path
 from notchlang.engine.fields.protocol import Real, Sense, State
+from notchlang.engine.fields.site import Site
 from notchlang.engine.fields.states import Mix, as_real, probe, stage_products, unpack
 
 # Beyond its reach, the stress on a path is taken to be within this factor of the truth.
 _ROUGH = 1.25
 
 
+class _Volumes:
+    """The control volumes of a site, on a mesh that resolves them."""
+
+    def __init__(self, response: Response, site: Site) -> None:
+        self.response = response
+        form = lru_cache(64)(partial(energy_form, response, site))
+        # A memo of `stage_products`, by radius and history.
+        self.energy = lru_cache(256)(lambda radius, history: stage_products(form(radius), history))
+
+
 class _Resolved:
     """A site on a mesh that resolves its path to one of REACHES. It holds no field, so that one is freed at once."""
 
-    def __init__(self, response: Response, path: Path, reach: float) -> None:
-        self.response, self._path, self.reach = response, path, reach
-        form = lru_cache(64)(partial(energy_form, response, path.site))
-        # A memo of `stage_products`, by radius and history.
-        self.energy = lru_cache(256)(lambda radius, history: stage_products(form(radius), history))
+    def __init__(self, solved: Converged, path: Path, reach: float) -> None:
+        self.solved, self.response, self._path, self.reach = solved, solved.response, path, reach
+
+    @cached_property
+    def volumes(self) -> _Volumes:
+        solved, site = self.solved, self._path.site
+        if not solved.serves_volumes:
+            solved = converge(self.response.part, Goal(sites=(site,), reach=self.reach, volumes=True), solved)
+        return _Volumes(solved.response, site)
 
     @cached_property
     def ligament(self) -> Ligament:
@@ -40,14 +54,14 @@ class _Resolved:
 
 
 class FiniteElementField:
-    """A `Field`. What few users ask for (the stress far along the path) is solved when first asked for."""
+    """A `Field`. What few users ask for (the stress far along the path, an energy) is solved when first asked for."""
 
-    def __init__(self, solved: Converged, path: Path, sign: int, travelled: Callable[[], Response]) -> None:
+    def __init__(self, solved: Converged, path: Path, sign: int) -> None:
         site = path.site
         self._solved, self._response, self._site = solved, solved.response, site
-        self._sign, self._travelled = sign, travelled
+        self._sign = sign
         self._tolerance = solved.response.problem.model.tolerance
-        self._resolved = {REACHES[0]: _Resolved(solved.response, path, REACHES[0])}
+        self._resolved = {REACHES[0]: _Resolved(solved, path, REACHES[0])}
 
         self.sense: Sense = "tension" if sign > 0 else "compression"
         self.site, self.root_radius, self.ligament, self.theta = site.point, site.radius, site.ligament, site.theta
@@ -59,7 +73,7 @@ class FiniteElementField:
         reach = next(reach for reach in REACHES if most <= reach * self.ligament)
         if reach not in self._resolved:
             solved = converge(self._response.part, Goal(sites=(self._site,), reach=reach), self._solved)
-            self._resolved[reach] = _Resolved(solved.response, solved.paths[0], reach)
+            self._resolved[reach] = _Resolved(solved, solved.paths[0], reach)
         return self._resolved[reach]
 
     def finest_for(self, distance: float) -> float | None:
@@ -86,15 +100,15 @@ class FiniteElementField:
     def sed(self, state: State, radius: Real) -> Real:
         # A volume so small has the energy density of the root itself, and a smaller one is lost in rounding.
         radius = np.maximum(self._on_path(radius, "the control volume's radius"), self._smallest_volume)
-        resolved = self._reaching(radius)
+        volumes = self._reaching(radius).volumes
 
         def mean_energy(mix: Mix, radii: Floats) -> Floats:
             def at(value: float, rows: Indices | slice) -> Floats:
-                return mix[rows].quadratic(resolved.energy(value, mix.history))
+                return mix[rows].quadratic(volumes.energy(value, mix.history))
 
             return over_values(at, radii, self._tolerance)
 
-        return as_real(probe(resolved.response, state, mean_energy, radius) / np.asarray(state.modulus))
+        return as_real(probe(volumes.response, state, mean_energy, radius) / np.asarray(state.modulus))
 
     @property
     def _smallest_volume(self) -> float:
@@ -157,7 +171,7 @@ class FiniteElementField:
 
     def displacement(self, state: State) -> Real:
         """Forces and supports at points count as pads, 2 % as wide as the material under them is deep."""
-        response = self._travelled()
+        response = for_travel(self._response)
         return as_real(probe(response, state, lambda mix: mix.linear(response.travel)) / np.asarray(state.modulus))
 
     def _on_path(self, distance: Real, what: str) -> Floats:

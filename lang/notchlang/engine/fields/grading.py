@@ -7,7 +7,8 @@ import numpy as np
 from notchlang.engine.fem.part import Part
 from notchlang.engine.fem.problem import Problem
 from notchlang.engine.fem.sizing import GROWTH, TURN, Focus, Sizing
-from notchlang.engine.fields.site import FINEST, Site, clearance, williams_exponent
+from notchlang.engine.fields.site import FINEST, Site, williams_exponent
+from notchlang.engine.model import Hotspot
 
 # A criterion is local, so a path is resolved only to the first of these shares of its length, until more is asked for.
 REACHES = (0.2, 0.5, 1.0)
@@ -26,7 +27,7 @@ def order_for(problem: Problem) -> int:
 def root_size(problem: Problem) -> float:
     """The size of the elements at a rounded root, over its radius."""
     order = order_for(problem)
-    return min(0.4, 0.13 * (problem.model.tolerance / 1e-3 * 4 ** (order - 5)) ** (1 / order))
+    return min(0.4, 0.14 * (problem.model.tolerance / 1e-3 * 4 ** (order - 5)) ** (1 / order))
 
 
 def far_core(problem: Problem, site: Site, reach: float) -> float:
@@ -74,7 +75,7 @@ def outline_foci(problem: Problem, searched: np.ndarray) -> list[Focus]:
             share = min(0.5, 0.1 * math.sqrt(problem.model.tolerance / 1e-3))
         else:
             share = (4 * problem.model.tolerance) ** (0.5 / williams_exponent(angle))
-        foci.append(Focus(complex(curves.start[junction]), share * clearance(problem, junction)))
+        foci.append(Focus(complex(curves.start[junction]), share * problem.clearance(junction)))
     return foci
 
 
@@ -83,12 +84,14 @@ def site_foci(problem: Problem, site: Site, reach: float) -> list[Focus]:
         size = _tip_size(problem, site.junction, site.finest)
     else:
         length = min(site.radius, 1.5 * site.ligament)
-        size = root_size(problem) * min(length, max(2 * site.room, 0.2 * length))
+        size = root_size(problem) * min(length, max(2 * site.room, 0.07 * length))
+        # A hot spot's place is found from the slope of the stress, and the whole path turns with it.
+        size *= 0.65 if isinstance(problem.model.notch, Hotspot) else 1
     foci = [Focus(site.point, size)]
     if 0 < site.radius < 3 * reach * site.ligament:
         # Control volumes may wrap round a small notch.
         centre = site.point - site.radius * site.inward
-        foci.append(Focus(centre, 4 * root_size(problem) * site.radius, site.radius, seeds="none"))
+        foci.append(Focus(centre, 4.6 * root_size(problem) * site.radius, site.radius, seeds="none"))
     if site.far_junction is not None:
         core = far_core(problem, site, reach)
         sharp = reach == 1 and not ends_under_force(problem, site)
@@ -105,7 +108,7 @@ def path_foci(part: Part, site: Site, root: float, reach: float) -> list[Focus]:
     symmetry, ends = part.symmetry, (site.point, site.point + site.ligament * site.inward)
     on_mirror = any(all(abs(symmetry.height(end, mirror)) < root / 10 for end in ends) for mirror in symmetry.mirrors)
     foci: list[Focus] = []
-    x, growth = max(1.5 * root, site.finest / 2), (1.75 if on_mirror else 1.5) * root_size(part.problem)
+    x, growth = max((1.5 if on_mirror else 0.5) * root, site.finest / 2), 1.7 * root_size(part.problem)
     while x < site.ligament * reach:
         size = min(root + growth * x, PATH_SIZE * site.ligament)
         x += size / 2

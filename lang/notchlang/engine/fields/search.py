@@ -12,7 +12,7 @@ from notchlang.engine.fem.part import Part
 from notchlang.engine.fem.problem import Problem
 from notchlang.engine.fem.response import Response
 from notchlang.engine.fields.peaks import PROMINENCE, Stretch, barriers, smooth_runs
-from notchlang.engine.fields.site import Site, clearance, sharp_site, smooth_site, stated_site, with_images
+from notchlang.engine.fields.site import Site, sharp_site, smooth_site, stated_site, with_images
 from notchlang.engine.geometry.locate import point_on
 from notchlang.engine.geometry.symmetry import Symmetry
 from notchlang.engine.geometry.wording import mm
@@ -173,7 +173,7 @@ def _every_peak(loaded: Loaded, corners: list[Site]) -> list[Site]:
                     sites.append(with_images(site, Symmetry() if stretch.is_level_loop else symmetry))
     for corner in corners:
         assert corner.junction is not None
-        ahead = max(corner.finest, 0.01 * clearance(problem, corner.junction))
+        ahead = max(corner.finest, 0.01 * problem.clearance(corner.junction))
         if magnitude(loaded.stress_ahead(corner, ahead)) > floor:
             sites.append(with_images(corner, symmetry))
     # A stress that is level, or that rises toward a support, has no peak, and may still be what breaks the part.

@@ -97,17 +97,10 @@ def sharp_site(problem: Problem, junction: int) -> Site:
     point = complex(curves.start[junction])
     direction = inward(problem.outline, point)
     ligament = reach(problem.outline, point, direction)
-    finest = min(FINEST * min(ligament, 4 * clearance(problem, junction)), problem.model.finest or math.inf)
+    finest = min(FINEST * min(ligament, 4 * problem.clearance(junction)), problem.model.finest or math.inf)
     opening = math.tau - float(curves.angle[junction])
     far = _singular_junction(problem, point + ligament * direction, ligament)
     return Site(point, direction, 0.0, ligament, opening, junction=junction, finest=finest, far_junction=far)
-
-
-def clearance(problem: Problem, junction: int) -> float:
-    """From a junction to the nearest boundary other than the two segments that meet there."""
-    point, own = problem.curves.start[junction], (junction, problem.curves.preceding[junction])
-    others = (segment.distance(point) for k, segment in enumerate(problem.outline.segments) if k not in own)
-    return float(min([*others, *problem.curves.length[list(own)]]))
 
 
 def smooth_site(problem: Problem, index: int, fraction: float) -> Site:

@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from functools import lru_cache
 
 from notchlang.engine.errors import EngineError
 from notchlang.engine.geometry.bodies import (
@@ -36,6 +37,7 @@ _CUSP_BLUNTING = 0.02
 _CUSP_ANGLE = 0.05
 
 
+@lru_cache(16)
 def outline_of(body: Body | Revolved) -> Outline:
     """The boundary of a body, or of a revolved body's section. It is in one piece and nowhere touches itself."""
     segments, tolerance = _boundary(body.section if isinstance(body, Revolved) else body)

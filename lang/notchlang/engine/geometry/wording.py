@@ -1,10 +1,13 @@
 """Points and sizes as an error message gives them."""
 
-import math
+import cmath
+from functools import lru_cache
 
 from notchlang.engine.errors import EngineError
 
 
+# Each feature is named before it is checked, in every row of a sweep.
+@lru_cache(256)
 def mm(point: complex, digits: int = 6) -> str:
     """A point as a user would type it, without the rounding noise of a coordinate that should be zero."""
     x, y = (0.0 if abs(value) < 1e-12 * abs(point) else value + 0.0 for value in (point.real, point.imag))
@@ -22,7 +25,7 @@ def require_radius(radius: float, what: str) -> None:
 
 
 def require_finite(what: str, *numbers: complex) -> None:
-    if not all(math.isfinite(abs(number)) for number in numbers):
+    if not all(map(cmath.isfinite, numbers)):
         raise EngineError(f"{what} has a size or a coordinate that is not a finite number", "look for a division by 0")
 
 
