@@ -25,6 +25,8 @@ Misfit = Callable[[float, float, Rows], Array]
 _DECADES, _STEPS = 4, 25
 # A change in ln P below this is within the error of the fields, and tells nothing about the distance.
 _NOISE = 2e-3
+# Slopes are taken over this much of a logarithm: over less, the roughness of the fields would swamp them.
+_DIFFERENCE = 1e-2
 
 
 class Fitted(NamedTuple):
@@ -157,8 +159,9 @@ class Calibration:
             lambda step: np.nan_to_num(self._at(both(step)[0], both(step)[1], rows), nan=10.0),
             np.ones(free.sum()),
             bounds=bounds,
-            diff_step=1e-4,
-            xtol=1e-6,
+            jac="3-point",
+            diff_step=_DIFFERENCE,
+            xtol=1e-4,
             ftol=1e-9,
             gtol=1e-12,
             max_nfev=60,

@@ -31,9 +31,8 @@ def find_roots(miss: Callable[[float], float], low: float, high: float, slack: f
         sign = math.copysign(1.0, misses[x])
         rises = sign * (misses[before] - misses[x]), sign * (misses[after] - misses[x])
         if min(rises) > 0 and max(rises) > max(abs(misses[x]), slack):
-            turn = minimize_scalar(
-                lambda at, sign=sign: sign * miss(at), bounds=(before, after), options={"maxiter": 8}
-            )
+            options = {"maxiter": 8, "xatol": 1e-5 * (after - before)}
+            turn = minimize_scalar(lambda at, sign=sign: sign * miss(at), bounds=(before, after), options=options)
             misses[float(turn.x)] = sign * float(turn.fun)
     points = sorted(misses.items())
     found = Search([x for x, value in points if value == 0], [], [x for x, value in points if math.isnan(value)])

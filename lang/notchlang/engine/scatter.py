@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import warnings
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -47,10 +48,12 @@ def shares(inputs: int, samples: int, seed: int) -> Array:
     """A scrambled Sobol' sequence: one row of numbers between 0 and 1 for each input."""
     from scipy.stats import qmc
 
+    # SciPy is renaming this argument. Only a generator gives the same points under both names.
+    source: Any = {"rng" if "rng" in inspect.signature(qmc.Sobol).parameters else "seed": np.random.default_rng(seed)}
     with warnings.catch_warnings():
         # Any count is allowed; a power of two is only a little more even.
         warnings.simplefilter("ignore", UserWarning)
-        points = qmc.Sobol(inputs, seed=seed).random(samples)
+        points = qmc.Sobol(inputs, **source).random(samples)
     # The points lie on a grid that begins at 0, whose quantile is infinite.
     return np.ascontiguousarray(points.T) + 2.0**-31
 

@@ -5,8 +5,8 @@ from hypothesis import given, settings
 from notchlang.engine.errors import EngineError
 from notchlang.engine.fem.arrays import cross
 from notchlang.engine.fem.layout import split_faces
-from notchlang.engine.fem.mesher import make_mesh
-from notchlang.engine.fem.rim import Curves
+from notchlang.engine.fem.mesher import _triangulate, make_mesh
+from notchlang.engine.fem.rim import Curves, divide
 from notchlang.engine.fem.sizing import Focus, Sizing
 from notchlang.engine.fem.space import Space
 from notchlang.engine.geometry.bodies import Circle, Polygon, Rect
@@ -65,3 +65,12 @@ def test_points_are_found_in_curved_elements():
 def test_a_mesh_beyond_the_limit_is_refused():
     with pytest.raises(EngineError, match="8000 elements"):
         space_on(Rect(0j, 1e5 + 1j))
+
+
+@pytest.mark.parametrize("inner", [complex("nan"), 0j, 2 + 0j], ids=["no number", "on a vertex", "on an edge"])
+def test_points_that_the_triangulator_cannot_take_are_refused(inner):
+    rim = divide(Curves(outline_of(Rect(0j, 4 + 4j)), {}), Sizing((), 10.0))
+    # The rim is drawn this far into the material.
+    hair = 1e-13 * abs(4 + 4j)
+    with pytest.raises(EngineError, match="too thin"):
+        _triangulate(rim, np.array([inner + hair * (1j + (inner == 0))]))

@@ -61,10 +61,11 @@ def make_mesh(curves: Curves, sizing: Sizing) -> Mesh:
             halved = np.flatnonzero(to_halve | to_halve[rim.twin])
             inner = inner[~_crowding(rim, halved, inner)]
             rim = _untangled(rim.halved(to_halve))
-    raise _unmeshable(complex(mesh.points[len(rim) // 2] if not len(centres) else centres[0]))
+    raise _unmeshable(rim)
 
 
-def _unmeshable(near: complex) -> EngineError:
+def _unmeshable(rim: Rim) -> EngineError:
+    near = complex(rim.points[rim.lengths.argmin()])
     return EngineError(
         f"the body is too thin to mesh near {mm(near)}",
         "look for a cut that grazes an edge or another cut there, and move it clear or right through",
@@ -78,6 +79,9 @@ def _triangulate(rim: Rim, inner: Points) -> Mesh:
     inward = normals + normals[preceding]
     hair = np.minimum(1e-3 * np.minimum(lengths, lengths[preceding]), 1e-13 * np.abs(rim.points).max())
     drawn = np.concatenate([rim.points + hair * inward, inner])
+    # The triangulator never returns from a point that is no number.
+    if not np.isfinite(drawn).all():
+        raise _unmeshable(rim)
     # Taking the points in their own order keeps the triangles in theirs, so that like meshes share a `Topology`.
     # It takes arrays, but numpy's stubs call those buffers only from Python 3.12.
     delaunay: Any = pythoncdt.Triangulation(
@@ -86,10 +90,14 @@ def _triangulate(rim: Rim, inner: Points) -> Mesh:
     try:
         delaunay.insert_vertices(drawn.view(float).reshape(-1, 2))
         delaunay.insert_edges(np.array([np.arange(len(rim)), rim.following], np.uintc).T.copy())
+        delaunay.erase_outer_triangles_and_holes()
     except RuntimeError:
-        raise _unmeshable(complex(rim.points[lengths.argmin()])) from None
-    delaunay.erase_outer_triangles_and_holes()
-    return Mesh(rim, np.concatenate([rim.points, inner]), delaunay.triangles_array()["vertices"].astype(np.int64))
+        raise _unmeshable(rim) from None
+    mesh = Mesh(rim, np.concatenate([rim.points, inner]), delaunay.triangles_array()["vertices"].astype(np.int64))
+    # It also splits an edge, with no word, at a point that lies exactly on it.
+    if len(mesh.rim_sides[0]) != len(rim):
+        raise _unmeshable(rim)
+    return mesh
 
 
 def _batches(items: Points) -> list[Points]:
@@ -101,7 +109,7 @@ def _untangled(rim: Rim) -> Rim:
     while True:
         lengths = np.abs(rim.chords)
         if lengths.min() < 1e-12 * np.abs(rim.points).max():
-            raise _unmeshable(complex(rim.points[lengths.argmin()]))
+            raise _unmeshable(rim)
         tangled = np.zeros(len(rim), bool)
         for arcs in _batches(np.flatnonzero(rim.sweeps)):
             seen = (rim.points - rim.points[arcs, None]) / rim.chords[arcs, None]
