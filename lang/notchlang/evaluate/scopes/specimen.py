@@ -31,6 +31,7 @@ from notchlang.plan.declarations import Block, Loading, Shape
 from notchlang.plan.expressions import Probe
 from notchlang.plan.vocabulary import PROBES
 from notchlang.sources import Span
+from notchlang.syntax.tree import Require
 from notchlang.units import LENGTH, NUMBER
 
 T = TypeVar("T")
@@ -50,7 +51,8 @@ class SpecimenScope(Scope):
         self._own_reads = 0
 
     def once(self, key: Hashable, name: str, span: Span, work: Callable[..., T], *arguments: Any) -> T:
-        """What `work` gives, which may rest on nothing but this specimen."""
+        """What `work` gives. It may rest on nothing but this specimen, and must read it anew: a size that it gets
+        from a cache of its own is not seen to be swept."""
         if key in self._common:
             return self._common[key]
         if key in self._own:
@@ -95,13 +97,13 @@ class SpecimenScope(Scope):
         for value in [self.parameter(name) for name in self.shape.parameters]:
             if isinstance(value.data, (Failed, Missing)):
                 value.need()
-        self._enforce(self.shape, self)
-        for loading in (loading for loading in loadings if loading.requires):
-            self._enforce(loading, LoadingScope(self, self, loading, pending(loading.unit.dimension)))
+        for block in (self.shape, *loadings):
+            for number, guard in enumerate(block.requires):
+                self.once((block, number), block.name, block.span, self._enforce, block, guard)
 
-    def _enforce(self, block: Block, scope: Scope) -> None:
-        for number, guard in enumerate(block.requires):
-            self.once((block, number), block.name, block.span, enforce, (guard,), scope)
+    def _enforce(self, block: Block, guard: Require) -> None:
+        scope = LoadingScope(self, self, block, pending(block.unit.dimension)) if isinstance(block, Loading) else self
+        enforce((guard,), scope)
 
     def body(self) -> Value:
         value, span = self.local("body"), self.shape.entries["body"].span
