@@ -91,3 +91,11 @@ def test_a_test_far_from_the_fit_is_named():
 def test_a_stress_that_serves_only_to_estimate_the_distance_is_not_fitted():
     found = row(synthetic("FAD", 0.08, 120) + "calibrate f using FAD on t")
     assert (found["distance"], found["sigma_c"]) == (pytest.approx(0.08, rel=1e-3), None)
+
+
+@pytest.mark.parametrize(("method", "more"), [("C", "with felt = 1*felt"), ("C+Same", "")])
+def test_a_distance_behind_a_setting_that_is_built_on_is_fitted(method, more):
+    rules = "criterion C { distance = 1 mm; sigma_c = 50 MPa; felt = stress(distance); fails when felt >= sigma_c }\n"
+    rules += "concept Same { felt = 1*felt }\n" if "Same" in method else ""
+    found = row(f"{TWO}{rules}calibrate f using {method} on t {more}")
+    assert (found["distance"], found["sigma_c"]) == pytest.approx((0.2, 80), rel=3e-3)

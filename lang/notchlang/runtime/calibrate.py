@@ -28,6 +28,7 @@ from notchlang.runtime.rows import Row, judge, result_of, text
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import setting_combinations
 from notchlang.runtime.tests import Geometry, geometries
+from notchlang.syntax.tree import walk
 from notchlang.units import NUMBER
 
 # Specimens that were made to one drawing differ by less than this in every size.
@@ -78,7 +79,12 @@ def _free(method: Method, settings: Mapping[str, Given]) -> list[str]:
     concept = method.concept.entries if method.concept else {}
     free = [name for name in _FITTED if name not in settings and name not in concept]
     stated = {name: given.source.value for name, given in settings.items() if isinstance(given.source, Argument)}
-    formulas = {**method.criterion.entries, **concept, **stated, **dict.fromkeys(free)}
+    formulas = dict(method.criterion.entries)
+    for layer in (dict.fromkeys(free), concept, stated):
+        for name, formula in layer.items():
+            # As in `sigma_c = 1.1*sigma_c`, a formula may build on the one that it overrides.
+            builds_on = any(isinstance(node, SettingOf) and node.overridden for node in walk(formula))
+            formulas[name] = (formula, formulas.get(name)) if builds_on else formula
     read = names_behind([method.criterion.fails], formulas, SettingOf)
     return [name for name in free if name in read]
 
