@@ -74,3 +74,11 @@ def test_without_pandas_the_error_says_how_to_get_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
     with pytest.raises(ImportError, match="pip install pandas"):
         outcome("show 1").to_pandas()
+
+
+@pytest.mark.parametrize(
+    ("script", "truth"),
+    [("let x = 1", True), ("show 1", True), ("show 1; expect 1 > 2", False), ("show 1/0, 2", False), ("show", False)],
+)
+def test_an_outcome_is_true_where_all_went_well_whatever_its_tables(script, truth):
+    assert bool(outcome(script)) is truth

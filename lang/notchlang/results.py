@@ -187,7 +187,7 @@ class Product(NamedTuple):
 
 @dataclass
 class Outcome:
-    """All that one input gave. It is also the sequence of its results."""
+    """All that one input gave. It is also the sequence of its results, and is true where its `status` is 0."""
 
     results: list[Result] = field(default_factory=list)
     diagnostics: list[Diagnostic] = field(default_factory=list)
@@ -215,6 +215,10 @@ class Outcome:
         if not self.results:
             raise ValueError("there is no result" + "".join(f": {d.message}" for d in self.diagnostics[:1]))
         return self.results[-1].to_pandas()
+
+    def __bool__(self) -> bool:
+        """`if notchlang.run(...)` must not pass a part that fails, just because there is a table that says so."""
+        return self.status == 0
 
     def __getitem__(self, index: int) -> Result:
         return self.results[index]
