@@ -186,6 +186,20 @@ def test_what_the_shells_of_windows_leave_undone(notch, tmp_path):
     assert "3.000" in notch("eval", "'show", "3", "mm'")[1]
 
 
+@pytest.mark.parametrize(
+    ("words", "folders"),
+    [
+        ("--allow-write a --allow-write b run x --allow-write c --allow-write d", "abcd"),
+        ("--allow-write a run x", "a"),
+        ("--allow-write a", "a"),
+        ("run x", ""),
+        ("verify x", ""),
+    ],
+)
+def test_folders_allowed_before_and_after_the_command_add_up(words, folders):
+    assert options_of(words.split()).allow_write == list(folders)
+
+
 def test_a_notebooks_backend_does_not_stop_a_plot(tmp_path):
     script = f'plot [1, 2] to "{tmp_path / "a.svg"}"'
     code = f"from notchlang.frontends.cli import main; main(['--allow-write', {str(tmp_path)!r}, 'eval', {script!r}])"

@@ -30,6 +30,7 @@ class _Parser(argparse.ArgumentParser):
 def options_of(words: Sequence[str]) -> argparse.Namespace:
     """Raises UsageError. A script with no command before it is run."""
     options = parser().parse_args(["run", *words] if words and words[0].lower().endswith(".notch") else words)
+    options.allow_write = [*options.allow_write_before, *options.allow_write]
     if "files" in options:
         options.files = [file for name in options.files for file in _matching(name)]
     return options
@@ -108,10 +109,12 @@ def parser() -> argparse.ArgumentParser:
     for one in (run, evaluate, check, plan, report):
         help = "give a `let` another value"
         one.add_argument("--set", action="append", default=[], type=_assignment, metavar="NAME=VALUE", help=help)
-    # These may stand before the command too, so a command's own default must not overwrite them.
     for one in (top, run, evaluate, check, plan, report):
         help = "let scripts write below this folder too"
-        one.add_argument("--allow-write", action="append", default=argparse.SUPPRESS, metavar="FOLDER", help=help)
+        # argparse gives a command a list of its own, which would replace one of the same name.
+        name = "allow_write_before" if one is top else "allow_write"
+        one.add_argument("--allow-write", dest=name, action="append", default=[], metavar="FOLDER", help=help)
+    # These may stand before the command too, so a command's own default must not overwrite them.
     for one in (top, run, evaluate, report):
         help = "how many processes work on the rows (default: all cores, where that pays)"
         one.add_argument("--jobs", type=_count, default=argparse.SUPPRESS, metavar="N", help=help)
