@@ -27,6 +27,7 @@ def export(preamble, travel="Extensometer", separator=",", **options):
         ("Specimen properties : Area,40,mm^2\nSpecimen properties : Final area,25,mm^2\nReduction of area,37,%", 40),
         ("Width,10.01,mm\nThickness,4,mm\nArea,40,mm2", 40),
         ("Diameter,10,mm", 25 * math.pi),
+        ("Diameter (d0),10,mm\nDiameter (final),6,mm\nAfter test : Area,28,mm2\nID,17", 25 * math.pi),
         ("Name,Thickness,Width\nUnit,mm,mm\nA1,4,10", 40),
     ],
 )
@@ -50,6 +51,15 @@ def test_an_area_that_is_plainly_stated_is_used_with_a_note(preamble, area):
         ("Width,10,mm\nThickness,4,mm\nMethod,3-point bend", "Width 10 mm"),
         ("Width,10,mm\nThickness,4,5,mm", "Thickness 4 5 mm"),
         ("Width,10,mm\nThickness,4,mm\nGrip width,20,mm", "Grip width 20 mm"),
+        ("Diameter (inner),6,mm", "Diameter (inner) 6 mm"),
+        ("Area (x10),4,mm2", "Area (x10) 4 mm2"),
+        ("Fixture : Diameter,50,mm", "Fixture : Diameter 50 mm"),
+        ("Area,40,mm2\nNotch : Depth,2,mm", "Notch : Depth 2 mm"),
+        ("Area,40,mm2\nCrack length after fatigue,2,mm", "Crack length after fatigue 2 mm"),
+        ("Width,10,mm\nThickness,4,mm\nSupport span,64,mm", "Support span 64 mm"),
+        ("Width,10,mm\nThickness,4,mm\nSpecimen type,SENT", "Specimen type SENT"),
+        ("Diameter,10,mm\nID,8,mm", "ID 8 mm"),
+        ("Name,Thickness,Width,Notch depth\nUnit,mm,mm,\nA1,4,10,5", "Notch depth 5"),
         ("Name,Thickness,Width\nUnit,mm,mm\nA1,4,10\nA2,5,10", "Thickness 5 mm"),
     ],
 )
@@ -77,6 +87,20 @@ def test_each_travel_has_its_own_length(travel, gauge):
         with pytest.raises(ReadError, match="`gauge`") as refusal:
             curve.figure("eps_u")
         assert "`Gauge length 50 mm`, `Grip separation 115 mm`" in refusal.value.hint
+
+
+@pytest.mark.parametrize(
+    ("line", "figure"),
+    [
+        ("Diameter (final),6,mm", "sigma_u"),
+        ("After test : Area,25,mm2", "sigma_u"),
+        ("Area,40,mm2\nGauge length (final),60,mm", "eps_u"),
+        ("Area,40,mm2\nTransverse strain : Gauge length,10,mm", "eps_u"),
+    ],
+)
+def test_a_word_in_brackets_or_in_a_group_makes_it_another_size(line, figure):
+    with pytest.raises(ReadError, match="needs the specimen's"):
+        export(line).figure(figure)
 
 
 def test_an_argument_wins_and_the_note_quotes_the_file():

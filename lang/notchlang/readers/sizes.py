@@ -49,13 +49,19 @@ class _Setting(NamedTuple):
 def stated_area(table: Table) -> Size:
     """The area that is stated, width times thickness, or a diameter's circle: all that are there must agree."""
     settings = _settings(table)
-    about = [s for s in settings if words.SECTION.search(s.name) and s.dimension in (AREA, LENGTH, None)]
+    about = [s for s in settings if _bears_on_section(s)]
     areas = _values(about, words.AREA, AREA)
     widths, thicknesses, diameters = (_values(about, name, LENGTH) for name in words.SIDES)
     is_plain = len(areas + widths + thicknesses + diameters) == len(about) and bool(widths) == bool(thicknesses)
     is_bent = any(words.BENDING.search(setting.name) for setting in settings)
     areas += [w * t for w in widths for t in thicknesses] + [math.pi / 4 * d * d for d in diameters]
     return Size(_agreed(areas) if is_plain and not is_bent else None, tuple(s.text for s in about))
+
+
+def _bears_on_section(setting: _Setting) -> bool:
+    if setting.dimension == LENGTH and words.NO_PLAIN_BAR.search(setting.name):
+        return True
+    return setting.dimension in (AREA, LENGTH, None) and bool(words.SECTION.search(setting.name))
 
 
 def stated_gauge(table: Table, travel: Column) -> Size:
@@ -86,7 +92,7 @@ def _settings(table: Table) -> list[_Setting]:
     rows = [row for row in table.blocks[0].above if row.size == 1]
     texts = [text for k in range(len(rows)) for text in _texts(rows[k], rows[k + 1 :])]
     settings = [_setting(text, table) for text in dict.fromkeys(texts)]
-    return [s for s in settings if s.value != 0 and not words.AFTERWARDS.search(s.name)]
+    return [s for s in settings if s.value != 0 and (words.CUT.search(s.name) or not words.AFTERWARDS.search(s.name))]
 
 
 def _texts(row: Row, below: list[Row]) -> Iterator[str]:
@@ -99,8 +105,8 @@ def _texts(row: Row, below: list[Row]) -> Iterator[str]:
         if not specimen.numbers:
             break
         for i, unit in zip(row.filled, units, strict=True):
-            if unit and i in specimen.numbers:
-                yield f"{row.cells[i]} {as_text(specimen.cells[i])} {unit}"
+            if i in specimen.numbers:
+                yield f"{row.cells[i]} {as_text(specimen.cells[i])} {unit or ''}".strip()
 
 
 def _setting(text: str, table: Table) -> _Setting:
@@ -110,8 +116,7 @@ def _setting(text: str, table: Table) -> _Setting:
         is_telling = re.search("[0-9]", text) or any(p.search(words.plain(text)) for p in (words.CUT, words.BENDING))
         return _Setting(text, words.plain(text) if is_telling else "")
     title, bracketed = split_unit(match[1])
-    # Instron puts a group before each name: `Specimen properties : Width`.
-    name = " ".join(words.FILLER.sub("", words.plain(title.rpartition(" : ")[2])).split())
+    name = _name(title if find_unit(bracketed) else match[1])
     unit = find_unit(bare_unit(match[4] or "") or bracketed)
     numbers = [_number(numeral, table) for numeral in match.group(2, 3) if numeral]
     if unit is None or (match[4] and find_unit(bracketed)) or (len(numbers) > 1 and unit.dimension != LENGTH):
@@ -119,6 +124,13 @@ def _setting(text: str, table: Table) -> _Setting:
     value = math.prod(number * unit.factor for number in numbers)
     is_sane = value == 0 or 1e-12 < value < 1e12
     return _Setting(text, name, value if is_sane else None, AREA if len(numbers) > 1 else unit.dimension)
+
+
+def _name(title: str) -> str:
+    """Only words that say nothing are dropped: `Diameter (final)` and `Fixture : Diameter` are not `Diameter`."""
+    *groups, last = map(words.plain, title.split(" : "))
+    kept = [group for group in groups if not words.OWN_GROUP.fullmatch(group)]
+    return " ".join(words.FILLER.sub("", " ".join([*kept, last])).split())
 
 
 def _number(numeral: str, table: Table) -> float:

@@ -73,7 +73,12 @@ SUMMARY = _any(
     r" ^(平均|標準偏差|标准差|最大値?$|最小値?$|合計|평균)"
 )
 MEAN = _any(r"^(mean|average|avg|mittel(wert)?|moyenne|promedio|среднее|平均値?|평균)(_value)?(_n_\d+)?$")
-VALIDITY = re.compile(r"valid|validity|is valid|gultig|valide|valido|included?")
+# Unlike `SD` or `Max`, these are nobody's initials or name.
+STATISTIC = _any(
+    r"<(mean|average|avg|median|st_?d?_?dev|standard_deviation|mittel(wert)?|standardabw\w*|stabw|moyenne|promedio)>"
+    r" <(ecart_type|среднее|平均値?|標準偏差|标准差|평균)>"
+)
+VALIDITY = re.compile(r"(valid|validity|is valid|gultig|valide|valido|included?)( ?p? ?\d+| [a-z])?")
 NO = re.compile(r"no?|false|0|nein|non|falsch|faux")
 # What a test gave beside its load, as against what it was run at.
 RESULT = _any(
@@ -123,7 +128,14 @@ GAUGE = _size(r"(extensometer )?gau?ge length|(anfangs|gerate)?messlange|longueu
 GRIPS = re.compile(r"(initial )?(grip to )?grip (separation|distance)|einspannlange|つかみ具間距離")
 CROSSHEAD = _any(r"cross_?head stroke traverse ストローク 行程")
 # What makes the section that carries the load other than the one stated.
-CUT = _any(r"notch kerb entaill entall crack <riss <hole <bore <tub[eou] <rohr <pipe <wall> <inner <net> 切欠 缺口")
+CUT = _any(
+    r"notch kerb entaill entall crack <riss <hole <bore <tub[eou] <rohr <pipe <wall> <inner <innen <net> ligament"
+    r" <sen[bt]> <dent> compact_tension 切欠 缺口"
+)
+# Lengths that only a beam, a tube or a notched specimen has.
+NO_PLAIN_BAR = re.compile(rf"\b({SYNONYMS['S'].pattern})\b|^(i ?d|a)$")
+# Instron puts a group before each name, as in `Specimen properties : Width`. These are the specimen's own.
+OWN_GROUP = re.compile(r"(specimen|sample)( properties| dimensions?| inputs?)?|dimensions?|proben(eigenschaften|masse)")
 # Anything that speaks of the section, or of a length along the specimen.
 SECTION = re.compile("|".join([CUT.pattern, *(rf"\b({size.pattern})\b" for size in (AREA, *SIDES))]))
 LENGTH = re.compile(rf"{DISTANCE.pattern}|lange\b|\b({GAUGE.pattern}|{GRIPS.pattern})\b")
