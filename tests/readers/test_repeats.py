@@ -73,6 +73,19 @@ def test_a_spoilt_repeat_spares_its_row():
     assert not table.columns[-1].has_unit
 
 
+@pytest.mark.parametrize(
+    ("flags", "options"),
+    [
+        (("Valid 1", "Valid 2"), {"P": ("P1", "P2")}),
+        (("Valid", "Valid"), {"P": ("P2", "P1")}),
+        (("Valid A", "Valid B"), {"P": ("P1", "P2"), "ok": ("Valid A", "Valid B")}),
+    ],
+)
+def test_each_repeat_may_have_its_own_flag(flags, options):
+    table = read("rho [mm],P1 [N],{},P2 [N],{}\n1,100,yes,30,no\n2,120,yes,125,yes\n".format(*flags), **options)
+    assert sorted(pairs(table)) == [(1, 100), (2, 120), (2, 125)]
+
+
 def test_each_repeat_may_have_its_own_size():
     table = read("B1 [mm],P1 [N],B2 [mm],P2 [N]\n4.0,100,4.1,105\n", P=("P1", "P2"), B=("B1", "B2"))
     assert pairs(table, "B") == [(4, 100), (4.1, 105)]

@@ -188,3 +188,16 @@ def test_the_note_on_a_table_with_no_roles_is_whole():
 def test_statistics_after_the_name_of_a_batch_are_no_tests():
     table = read("Batch,Specimen,By,P [N]\nDry,1,SD,100\nDry,2,MW,110\nDry,Mean,,105\nDry,Std,,7\nWet,3,SD,90\n")
     assert column(table, "P") == [100, 110, 90]
+
+
+@pytest.mark.parametrize("below", ["A,Min,100\nA,Max,110\nA,SD,7\nA,Mean,105", "A,Median,105\nA,Std dev,7"])
+def test_statistics_after_the_name_of_a_batch_may_come_in_any_order(below):
+    table = read(f"Batch,Specimen,P [N]\nA,a1,100\nA,a2,110\n{below}\n")
+    assert (column(table, "P"), table.warnings) == ([100, 110], ())
+
+
+@pytest.mark.parametrize("labels", ["fine,average,coarse", "fein,mittel,grob", "a1,Batch A mean,b1"])
+def test_a_row_that_may_be_a_statistic_is_kept_with_a_warning(labels):
+    table = read("Id,Label,P [N]\n" + "".join(f"S{k},{label},{k}\n" for k, label in enumerate(labels.split(","), 1)))
+    assert column(table, "P") == [1, 2, 3]
+    assert f"despite `{labels.split(',')[1]}`: row 3" in table.warnings[0]

@@ -162,6 +162,17 @@ def test_the_bare_xls_of_an_old_machine():
     assert [test.cells for test in read_table(made, ROLES).rows] == [{"P": 7.5}]
 
 
+def test_a_merged_cell_of_an_xls_holds_for_rows_that_end_before_it():
+    book, stream = xlwt.Workbook(), io.BytesIO()
+    sheet = book.add_sheet("S")
+    for i, values in enumerate([["P [N]", "T [°C]"], [100, -40], [110], [200, 20]]):
+        for j, value in enumerate(values):
+            sheet.write(i, j, value)
+    sheet.merged_ranges.append((1, 2, 1, 1))
+    book.save(stream)
+    assert [test.cells["T"] for test in read_table(file(stream.getvalue()), ROLES).rows] == [-40, -40, 20]
+
+
 def test_a_date_in_an_xls_is_no_number():
     with pytest.raises(ReadError, match=r"row 2.*2024-05-04"):
         read_table(xls([["rho [mm]", "P [N]"], [1, 45416]], ("General", "DD.MMM")), ROLES)

@@ -67,7 +67,7 @@ def read_table(file: DataFile, roles: Roles, /, **options: Any) -> TestTable:
             raise ReadError(f"`{argument}` is given, but {table.name} has no column for it")
     warnings += doubts + unmatched(table, assigned, roles) + _other_rows(table, tables, options)
 
-    tests, left_out = screen(table, named, roles)
+    tests, left_out, unsure = screen(table, named, roles)
     rows = [TestRow(int(table.lines[position]), {}) for position, _ in tests]
     columns, chosen, remarks = [], [], []
     for name, sources in sorted(named.items(), key=lambda item: item[1][0].index):
@@ -84,7 +84,7 @@ def read_table(file: DataFile, roles: Roles, /, **options: Any) -> TestTable:
         columns.append(TestColumn(name, unit.dimension if unit else None, has_unit))
         if name in assigned:
             chosen.append(f"{name} is {listing(map(str, channels or sources))}")
-    warnings += _unlabelled_mean(table, rows, roles)
+    warnings += unsure + _unlabelled_mean(table, rows, roles)
     return TestTable(tuple(columns), tuple(rows), (*how_read(table, chosen), *left_out, *remarks), tuple(warnings))
 
 

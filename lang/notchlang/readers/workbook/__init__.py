@@ -92,7 +92,9 @@ def _sheet(grid: Grid) -> Sheet:
     # A cell merged downwards, such as the radius of three repeats, holds for each of its rows.
     for top, stop, left in grid.merged:
         for below in grid.rows[top + 1 : stop]:
-            if left < min(len(below), len(grid.rows[top])):
+            if left < len(grid.rows[top]):
+                # A row of an xls ends with its last cell that was written.
+                below += [""] * (left + 1 - len(below))
                 below[left] = grid.rows[top][left]
     rows = (Row(line, _cells(values)) for line, values in enumerate(grid.rows, 1))
     return Sheet([row for row in rows if row.filled], grid.name)
