@@ -150,6 +150,10 @@ class TestConcepts:
             "MS on dent tension with distance = 9.9 mm",
         ),
         ("collapse was not checked", "auto on keyhole of PMMA tension", "auto on dent tension"),
+        ("breaks before it yields", "auto on round_bar of PMMA_NP3", "auto on keyhole of PMMA tension"),
+        ("goes with a lower stress", "auto on dent of Fitted tension", "MS on dent of Fitted tension"),
+        ("goes with a lower stress", "MTS+FMC on dent of Fitted tension", "FAD+FMC on dent of Fitted tension"),
+        ("goes with a lower stress", "MS+EMC on dent of Fitted tension", "MS+EMC on dent of Matched tension"),
         ("auto uses sigma_u", "auto on round_bar of PMMA_NP3", "auto on round_bar of PMMA"),
         ("below the elastic strain", "NetSection+FMC on dent of Short tension", "NetSection+FMC on dent tension"),
         ("eps_u is above 100 %", "NetSection+FMC on dent of Slip tension", "MS on dent of Slip tension"),
@@ -159,6 +163,8 @@ def test_each_warning_fires_only_where_it_should(warning, fires, is_silent):
     before = (
         "material Slip like PMMA { eps_u = 5.8; SED = 3.3 MPa }\n"
         "material Short like PMMA { eps_u = 1 %; SED = 0.4 MPa }\n"
+        "material Fitted like PMMA { L = 0.05 mm; sigma_0 = 85 MPa }\n"
+        "material Matched like PMMA { d_c = 0.1 mm; sigma_MS = 147 MPa }\n"
         "predict P using "
     )
     assert warning in notes(before + fires)
