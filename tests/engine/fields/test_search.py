@@ -6,7 +6,7 @@ import pytest
 
 from notchlang.engine.errors import EngineError
 from notchlang.engine.fields.protocol import State
-from notchlang.engine.geometry.bodies import Circle, Fillet, Polygon, Rect
+from notchlang.engine.geometry.bodies import Circle, Fillet, Polygon, Rect, Revolved
 from notchlang.engine.geometry.places import Bore
 from notchlang.engine.model import Force, Hotspot, Model, Moment, Pressure, Support
 from notchlang.engine.solve import solve
@@ -122,3 +122,9 @@ def test_the_highest_tensile_peak_comes_first_though_its_arc_is_convex():
     crown, *others = solve(Model(lug, (Force(Bore(0j), 1j), Force(BOTTOM, -1j)))).fields()
     assert (crown.site, crown.root_radius) == (pytest.approx(17j), math.inf)
     assert crown.sigma_max(UNIT) > max(field.sigma_max(UNIT) for field in others if field.sense == "tension")
+
+
+def test_a_path_from_a_knife_edge_halves_its_angle():
+    ring = Revolved(Polygon((5 + 0j, 10 - 1j, 10 + 1j)))
+    field = solve(Model(ring, (Pressure(RIGHT, -1.0),))).fields()[0]
+    assert (field.site, field.ligament) == pytest.approx((5, 5))

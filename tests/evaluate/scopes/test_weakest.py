@@ -35,9 +35,8 @@ def test_a_cantilever_is_judged_near_its_clamp_and_not_at_a_hole_near_its_tip():
     }
     predict P using MTS on cantilever of M"""
     found = row(M + cantilever)
-    assert found["site_x"] < 10
-    # Beam theory is only roughly right within a quarter of the depth from a clamp.
-    assert found["P"] == pytest.approx(70 * (5 * 20**3 / 12) / 9.8 / (100 - found["site_x"]), rel=0.05)
+    # The load is NGSolve's at this site, at order 5. So near a clamp, beam theory gives 3 % less.
+    assert (found["site_x"], found["P"]) == pytest.approx((4.0656, 256.41), rel=1e-3)
 
 
 @pytest.mark.parametrize(("angle", "warned"), [(0, False), (5, False), (45, True), (60, True), (80, True)])

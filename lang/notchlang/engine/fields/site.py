@@ -107,9 +107,13 @@ def smooth_site(problem: Problem, index: int, fraction: float) -> Site:
     segment, curves = problem.outline.segments[index], problem.curves
     point, direction = segment.point(fraction), segment.normal(fraction)
     neighbour = int((curves.preceding if fraction == 0 else curves.following)[index])
-    if fraction in (0, 1) and problem.at_mirror[index if fraction == 0 else neighbour]:
+    junction = {0.0: index, 1.0: neighbour}.get(fraction)
+    if junction is not None and problem.at_mirror[junction]:
         direction, ligament = _along_mirror(problem, neighbour, forwards=fraction == 1)
     else:
+        # The hoop stress can be largest in an acute corner, where the normal of either side leaves the material.
+        if junction is not None and curves.angle[junction] < math.pi / 2 - 1e-6:
+            direction = inward(problem.outline, point)
         ligament = reach(problem.outline, point, direction)
     far = _singular_junction(problem, point + ligament * direction, ligament)
     if segment.sweep >= 0:
