@@ -11,6 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from notchlang.engine.fem.arrays import cross
+from notchlang.engine.fields.picture import ORDER
 from notchlang.engine.fields.protocol import State
 from notchlang.engine.geometry.places import Edge
 from notchlang.engine.model import Force, Hotspot, Model
@@ -117,7 +118,7 @@ def test_the_picture_covers_the_body_and_shows_the_peak():
     solution, state = solve(hole(40, 4)), State(1000.0, 3000, 5)
     picture = solution.picture(state)
     a, b, c = picture.points[picture.triangles].T
-    assert len(a) == solution.elements * solution.order**2
+    assert len(a) == solution.elements * ORDER**2
     assert cross(b - a, c - a).sum() / 2 == pytest.approx(solution.outline.area, rel=1e-4)
     assert picture.yy.max() == pytest.approx(solution.fields()[0].sigma_max(state), rel=5e-3)
     assert np.ptp(picture.displacement.imag) == pytest.approx(solution.fields()[0].displacement(state), rel=0.02)

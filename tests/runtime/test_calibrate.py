@@ -99,3 +99,12 @@ def test_a_distance_behind_a_setting_that_is_built_on_is_fitted(method, more):
     rules += "concept Same { felt = 1*felt }\n" if "Same" in method else ""
     found = row(f"{TWO}{rules}calibrate f using {method} on t {more}")
     assert (found["distance"], found["sigma_c"]) == pytest.approx((0.2, 80), rel=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("made", "used", "warned"),
+    [("MTS", "MTS+FMC", True), ("MTS", "MTS+Derated", False), ("MTS", "MTS", False), ("MTS+FMC", "MTS+FMC", False)],
+)
+def test_a_concept_that_raises_a_fitted_stress_warns(made, used, warned):
+    script = f"concept Derated {{ sigma_c = 0.8*sigma_c }}\n{TWO}calibrate fit using {made} on t\n"
+    assert ("goes with a lower stress" in warnings(f"{script}predict P using {used}+fit on {ON}")) == warned

@@ -9,7 +9,7 @@ from notchlang.engine.fem.problem import Problem
 from notchlang.engine.fields.adapt import Converged, Goal, converge, in_state
 from notchlang.engine.fields.finite_element import FiniteElementField, MirrorImage
 from notchlang.engine.fields.path import Path
-from notchlang.engine.fields.picture import picture_of
+from notchlang.engine.fields.picture import everywhere, picture_of
 from notchlang.engine.fields.protocol import Field, Picture, Solution, State
 from notchlang.engine.fields.site import Site
 from notchlang.engine.fields.states import unpack
@@ -91,7 +91,7 @@ class FiniteElementSolution:
         return self._fields[path.site, sign]
 
     def picture(self, state: State) -> Picture:
-        return picture_of(self._response, *self._relative_loads(state), float(state.modulus))
+        return picture_of(everywhere(self._response), *self._relative_loads(state), float(state.modulus))
 
     def _relative_loads(self, state: State) -> tuple[float, float]:
         load, held, modulus, _ = unpack(self._response, state)

@@ -275,7 +275,7 @@ def spaced(word: str, span: Span, first: Value, last: Value, spacing: Value) -> 
         raise NotchError("the step of a range cannot be 0", span, "give it a size")
     steps = spacing.data - 1 if word == "points" else abs(length / spacing.data)
     if steps >= MAX_LIST:
-        message = f"this range has {steps + 1:.4g} values; the limit is {MAX_LIST:,}"
+        message = f"this range has {steps + 1:,.7g} values; the limit is {MAX_LIST:,}"
         raise NotchError(message, span, "use a larger step or fewer points")
     whole = math.ceil(steps - 1e-6)
     step = length / steps if steps else 0.0

@@ -5,10 +5,15 @@ from __future__ import annotations
 from collections.abc import Hashable, Mapping, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from notchlang.diagnostics import listing
-from notchlang.evaluate.values import Failed, Value
+from notchlang.evaluate.values import Failed, Origin, Value
 from notchlang.plan.declarations import Criterion, Material
 from notchlang.plan.statements import Method
+
+# A tenth more is within the scatter of a calibration.
+_SAME_STRESS = 1.1
 
 
 class Fit(NamedTuple):
@@ -23,6 +28,14 @@ class Fit(NamedTuple):
     failure: Failed | None = None
     # The options of the field that it was fitted on.
     options: Mapping[str, str] = {}
+
+    def doubts(self, stress: Value) -> list[Origin]:
+        """About a concept's stress in the place of the fitted one, which is a pair with the fitted distance."""
+        fitted = self.settings.get("sigma_c")
+        if fitted is None or fitted.absent or stress.absent or np.mean(stress.data) <= _SAME_STRESS * fitted.data:
+            return []
+        text = "the fitted distance goes with a lower stress than the concept's, so the load is likely too high"
+        return [Origin("warning", f"{text}: leave the concept out, or calibrate with it")]
 
 
 def fit_for(fits: Sequence[Fit], method: Method, material: Material, sense: str) -> Fit:

@@ -122,7 +122,12 @@ def notes_of(origins: Collection[Origin]) -> tuple[Note, ...]:
         elif origin.kind in ("warning", "note", "basis", *_NOTED_AS):
             notes.add(Note(_NOTED_AS.get(origin.kind, origin.kind), origin.text))
     if scattering := sorted({o.subject or o.text for o in origins if o.kind == "scatter"}):
-        notes.add(Note("scatter", f"there is scatter in {listing(scattering)}; what is no statistic is at the means"))
+        notes.add(
+            Note(
+                "scatter",
+                f"there is scatter in {listing(scattering)}; an output that is not a statistic takes their means",
+            )
+        )
     for (owner, why), names in estimates.items():
         subject = f"{listing(names)} of {owner}" if owner else listing(names)
         notes.add(Note("estimate", f"{subject} {'are' if len(names) > 1 else 'is'} estimated: {why}"))

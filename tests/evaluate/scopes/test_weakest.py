@@ -47,3 +47,15 @@ def test_a_sheared_crack_warns(angle, warned):
     }}
     predict P using MTS on cracked of M"""
     assert ("sheared" in warnings(M + plate)) == warned
+
+
+@pytest.mark.parametrize(
+    ("bolt", "warned"), [("fix(bore((0, 80 mm)))", True), ("force(bore((0, 80 mm)), (0, P))", False)]
+)
+def test_a_bore_that_is_held_and_so_not_checked_warns(bolt, warned):
+    strap = f"""shape strap() {{
+      body = rect((-10, 0) mm, (10, 100) mm) - circle((0, 80 mm), 2 mm); thickness = 5 mm
+      loading pull {{ {bolt}; force(bottom, (0, -P)) }}
+    }}
+    predict P using MTS on strap of M"""
+    assert ("a bore that `fix` holds" in warnings(M + strap)) == warned

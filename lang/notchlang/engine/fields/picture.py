@@ -6,8 +6,18 @@ from notchlang.engine.fem.arrays import Points, dot
 from notchlang.engine.fem.elasticity import gradients, mirrored
 from notchlang.engine.fem.problem import Problem
 from notchlang.engine.fem.response import Response
+from notchlang.engine.fem.space import Space
 from notchlang.engine.fields.protocol import Picture
 from notchlang.engine.geometry.symmetry import reflected
+
+# A mesh is judged only near its paths. At this order it is fit to be looked at elsewhere too.
+ORDER = 7
+
+
+def everywhere(response: Response) -> Response:
+    if response.space.reference.order >= ORDER:
+        return response
+    return Response(response.part, Space(response.space.mesh, ORDER), response.has_contact)
 
 
 def picture_of(response: Response, load: float, held: float, modulus: float) -> Picture:

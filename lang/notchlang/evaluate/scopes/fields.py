@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, cast
 
 from notchlang.engine.fields.protocol import Field, Real, State
+from notchlang.engine.geometry.places import Bore
 from notchlang.engine.model import Hotspot, Model, Plane
 from notchlang.evaluate.builtins.bodies import REVOLVED
 from notchlang.evaluate.scopes.material import MaterialScope
@@ -18,6 +19,12 @@ from notchlang.evaluate.values import NO_ORIGINS, TEXT, Failed, Origin, Origins,
 if TYPE_CHECKING:
     from notchlang.evaluate.scopes.prediction import Prediction
     from notchlang.evaluate.scopes.site import LoadedSite
+
+_HELD_BORE = Origin(
+    "warning",
+    "a bore that `fix` holds is not checked, and may be the weakest place: for a pin or a bolt, write its force, "
+    "as force(bore(…), …)",
+)
 
 
 class FieldSource(ABC):
@@ -90,11 +97,14 @@ class FiniteElements(FieldSource):
             raise Failed(message, "give both the same `fix` lines", prediction.case.subject.span, out_of_range=True)
         self.scale, self.held_scale = pattern.scale, held.scale if held else 0.0
         self.model_origins = origins_of((body, notch, nu)) | pattern.origins | (held or pattern).origins
+        supports = pattern.supports or (held.supports if held else ())
+        if notch.data is None and any(isinstance(support.place, Bore) for support in supports):
+            self.model_origins |= {_HELD_BORE}
         self.origins = self.model_origins | origins_of((self.thickness, self.plane, self.held))
         self.model = Model(
             body.data,
             pattern.loads,
-            pattern.supports or (held.supports if held else ()),
+            supports,
             held.loads if held else (),
             notch.data,
             nu.data,

@@ -149,6 +149,8 @@ class LoadedSite(Scope):
         value = expect_single(expect_kind(value, kind, f"`{name}`", entry.span, f"{name} = "), f"`{name}`", entry.span)
         if name in SETTINGS and AT_LOAD not in value.origins:
             value = positive(value, f"`{name}`", entry.span)
+        if name == "sigma_c" and self.site.fit and not isinstance(entry, Given) and not self.site.borrows:
+            value = value.resting_on(self.site.fit.doubts(value))
         return value.known_as(name)
 
     def loading(self, loading: Loading, load: Value) -> LoadingScope:
