@@ -101,7 +101,7 @@ def _sweep(rows: int, jobs: int) -> list[str]:
 
 
 def processes() -> Iterator[Figure]:
-    one, two = interleaved([_sweep(5000, 1), _sweep(5000, 2)], 1)
+    one, two = interleaved([_sweep(5000, 1), _sweep(5000, 2)], 3)
     yield (
         "5,000 rows to csv: one process / two",
         one.seconds / two.seconds,

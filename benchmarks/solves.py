@@ -27,7 +27,7 @@ from benchmarks.peers.cases import CASES, PRELUDE
 
 PEERS = {"NGSolve": "with_ngsolve", "CalculiX": "with_calculix"}
 ACCURACY = 1e-3
-ROUNDS, ROWS, SWEEP = 5, 8, 1000
+PASSES, ROUNDS, ROWS, SWEEP = 5, 5, 8, 1000
 
 Answers = list[list[float]]
 
@@ -120,8 +120,20 @@ def measure() -> list[tuple[str, float, str]]:
     # The limit holds only for libraries that are loaded by then.
     importlib.import_module("notchlang.engine.solve")
     with threadpool_limits(1):
-        found = [compare(name, peer, case) for name, peer in peers.items() for case in peer.SOLVERS]
-        return found + ([sweep("NGSolve", peers["NGSolve"])] if "NGSolve" in peers else [])
+        # A pass goes through every case, so nothing of one geometry is still cached when it comes round again.
+        passes = [_one_pass(peers) for _ in range(PASSES)]
+    return [_median(figures) for figures in zip(*passes, strict=True)]
+
+
+def _one_pass(peers: dict[str, ModuleType]) -> list[tuple[str, float, str]]:
+    found = [compare(name, peer, case) for name, peer in peers.items() for case in peer.SOLVERS]
+    return found + ([sweep("NGSolve", peers["NGSolve"])] if "NGSolve" in peers else [])
+
+
+def _median(figures: Sequence[tuple[str, float, str]]) -> tuple[str, float, str]:
+    ranked = sorted(figures, key=lambda figure: figure[1])
+    what, ratio, detail = ranked[len(ranked) // 2]
+    return what, ratio, f"({ranked[0][1]:.2f} to {ranked[-1][1]:.2f}) {detail}"
 
 
 def tune(wanted: Sequence[str]) -> None:
