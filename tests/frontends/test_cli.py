@@ -162,10 +162,12 @@ def test_a_user_never_sees_a_traceback(notch, monkeypatch, fault, status, says):
 @pytest.mark.parametrize("form", FORMATS)
 def test_a_run_that_its_reader_cuts_short_has_neither_passed_nor_failed(form):
     command = [sys.executable, "-m", "notchlang", "eval", "show 1", "--format", form]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
-        process.stdout.close()
-        assert process.stderr.read() == b""
-    assert process.returncode == 141
+    # The reader leaves first, or a quick command could finish before it did.
+    reader, writer = os.pipe()
+    os.close(reader)
+    with open(writer, "wb") as pipe:
+        process = subprocess.run(command, stdout=pipe, stderr=subprocess.PIPE)
+    assert (process.returncode, process.stderr) == (141, b"")
 
 
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
