@@ -1,13 +1,13 @@
-import os
 import signal
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from notchlang.runtime.threads import start_with_one_thread
+
 # As the command does, before numpy loads: threads gain nothing here, and fight with those of parallel tests.
-for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"):
-    os.environ.setdefault(name, "1")
+start_with_one_thread()
 
 # A shell's background job ignores Ctrl-C, and the commands that the tests interrupt would inherit that.
 if signal.getsignal(signal.SIGINT) is signal.SIG_IGN:

@@ -22,7 +22,7 @@ from notchlang.figures import Axis, Bars, Chart, Figure, Numbers, Panel
 from notchlang.plan.statements import Plot, Query
 from notchlang.results import Product, Result
 from notchlang.runtime.pictures import assessment, calibration, lists, materials, scatter, specimen, tables
-from notchlang.runtime.queries import query_result
+from notchlang.runtime.queries import queries_by_span, query_result
 from notchlang.runtime.run import Run
 from notchlang.runtime.targets import target_of
 
@@ -64,7 +64,7 @@ def _figure(step: Plot, run: Run) -> Figure | None:
     if value.kind == CURVE:
         return materials.curve_figure(value)
     table = expect_single(value, "the table to plot", subject.span).need()
-    return None if run.dry else table_figure(table.result, run, scatter.query_behind(table.result, run))
+    return None if run.dry else table_figure(table.result, run, queries_by_span(run).get(table.result.span))
 
 
 def table_figure(result: Result, run: Run, query: Query | None = None) -> Figure:

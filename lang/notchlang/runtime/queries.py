@@ -8,6 +8,7 @@ from notchlang.results import Result, row_list
 from notchlang.runtime.assess import assess
 from notchlang.runtime.predict import predict
 from notchlang.runtime.run import Run
+from notchlang.sources import Span
 
 MAX_FAULTS = 10
 
@@ -33,6 +34,13 @@ def query_result(query: Query, run: Run) -> Result:
     result = table_of(query, run)
     run.diagnostics += diagnostics_of(result) if run.thorough else []
     return result
+
+
+def queries_by_span(run: Run) -> dict[Span, Query]:
+    """Those that stand alone, and those that another statement holds."""
+    steps = (*run.plan.steps, *run.values)
+    held = (getattr(step, "value", None) or getattr(step, "subject", step) for step in steps)
+    return {query.span: query for query in held if isinstance(query, Query)}
 
 
 def diagnostics_of(result: Result) -> list[Diagnostic]:

@@ -147,7 +147,7 @@ class _PathCheck:
         """An element errs most at its corners, so a jump counts for less the further from the path it is seen."""
         space, elements = self.space, self.elements
         nodes = self._in_path_frame(space.positions[space.nodes[elements, : space.reference.rim_count]])
-        aside = np.abs(nodes - np.minimum(np.maximum(nodes.real, 0), self.stops[-1])).min(axis=0)
+        aside = distance_to_line(nodes, 0j, self.stops[-1]).min(axis=0)
         felt = self.errors.jumps[elements] / (1 + aside / (HALF_FELT * space.sizes[elements, None]))[..., None]
         excess = np.zeros(self.errors.typical.shape)
         np.maximum.at(excess, elements, felt.max(axis=1) / (LOCAL * self.budget))

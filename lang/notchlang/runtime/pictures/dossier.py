@@ -21,6 +21,7 @@ from notchlang.results import Line, Note, Outcome, Result
 from notchlang.runtime.explain import brief_workings
 from notchlang.runtime.pictures.specimen import dimensioned
 from notchlang.runtime.plot import table_figure
+from notchlang.runtime.queries import queries_by_span
 from notchlang.runtime.run import Run
 from notchlang.runtime.sweep import Sweep
 from notchlang.sources import Span
@@ -68,7 +69,7 @@ class Dossier(NamedTuple):
 
 
 def dossier_of(outcome: Outcome, run: Run) -> Dossier:
-    queries = _queries(run)
+    queries = queries_by_span(run)
     unprinted = _unprinted(outcome, queries, run)
     tables = [*outcome.results, *unprinted]
     tables.sort(key=lambda table: table.span.start)
@@ -93,13 +94,6 @@ def dossier_of(outcome: Outcome, run: Run) -> Dossier:
         _loads(cases, run),
         {named.name: table.result for named, table in tests.items()},
     )
-
-
-def _queries(run: Run) -> dict[Span, Query]:
-    """Those that stand alone, and those that another statement holds."""
-    steps = (*run.plan.steps, *run.values)
-    held = (getattr(step, "value", None) or getattr(step, "subject", step) for step in steps)
-    return {query.span: query for query in held if isinstance(query, Query)}
 
 
 def _cases(table: Result, query: Query | None, run: Run) -> list[Case]:

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from notchlang.plan.declarations import Let
 from notchlang.plan.expressions import Builtin
 from notchlang.plan.statements import Query
-from notchlang.results import Result
 from notchlang.runtime.pictures.labels import bare
-from notchlang.runtime.run import Run
 from notchlang.syntax.tree import Expr
 
 # By an output's name, the columns that are its quantiles, each with its formula.
@@ -22,12 +19,6 @@ def bands_of(query: Query | None) -> Bands:
         if isinstance(value, Builtin) and value.name == "quantile" and _letters(value.arguments[0]) in names:
             bands.setdefault(names[_letters(value.arguments[0])], {})[name] = " ".join(value.span.text.split())
     return bands
-
-
-def query_behind(result: Result, run: Run) -> Query | None:
-    """Of a table that has a name."""
-    queries = (named.value for named in run.values if isinstance(named, Let) and isinstance(named.value, Query))
-    return next((query for query in queries if query.span == result.span), None)
 
 
 def _letters(expr: Expr) -> str:
